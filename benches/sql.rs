@@ -1,0 +1,3 @@
+//! Speed of SQL extraction.
+
+fn main() {}

@@ -1,0 +1,208 @@
+//! Standard output, standard error and progress bars, and what the exit status depends on.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::{self, BufWriter, Write};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::error::Result;
+use crate::extract::{ExtractOptions, Extracted, Problem, Reader, Severity};
+use crate::threads::{cores, lock};
+
+/// Problems of one cause that are printed before the rest are only counted.
+const SHOWN_PER_CAUSE: u64 = 5;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Every command")]
+pub(super) struct Flags {
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Print no progress, warnings or summary
+    #[arg(long, short, global = true)]
+    quiet: bool,
+    /// Exit with 1 on any warning or skipped statement
+    #[arg(long, global = true)]
+    strict: bool,
+}
+
+pub(super) struct Console {
+    flags: Flags,
+    failed: AtomicBool,
+    output_closed: AtomicBool,
+    causes: Mutex<BTreeMap<(Severity, &'static str), u64>>,
+    bar: Mutex<ProgressBar>,
+}
+
+impl Console {
+    pub fn new(flags: Flags) -> Self {
+        let bar = Mutex::new(ProgressBar::hidden());
+        Self {
+            flags,
+            failed: false.into(),
+            output_closed: false.into(),
+            causes: Mutex::default(),
+            bar,
+        }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.flags.threads.map_or_else(cores, usize::from)
+    }
+
+    pub fn strict(&self) -> bool {
+        self.flags.strict
+    }
+
+    /// Makes the exit status 1, and lets the command go on.
+    pub fn fail(&self) {
+        self.failed.store(true, Relaxed);
+    }
+
+    pub fn failed(&self) -> bool {
+        self.failed.load(Relaxed)
+    }
+
+    /// Whether the reader of standard output went away, as `head` does.
+    pub fn output_closed(&self) -> bool {
+        self.output_closed.load(Relaxed)
+    }
+
+    /// Standard output, buffered. Flush it to learn of a failure.
+    pub fn out(&self) -> impl Write + Send + '_ {
+        BufWriter::with_capacity(1 << 16, Output(self))
+    }
+
+    /// A line on standard error, unless `--quiet` is given.
+    pub fn say(&self, line: impl Display) {
+        if !self.flags.quiet {
+            self.print(line);
+        }
+    }
+
+    /// An error on standard error, also under `--quiet`. It makes the exit status 1.
+    pub fn error(&self, error: impl Display) {
+        self.fail();
+        self.print(format_args!("error: {error}"));
+    }
+
+    fn print(&self, line: impl Display) {
+        let line = printable(&line.to_string());
+        // Nobody is left to tell if standard error is closed.
+        lock(&self.bar).suspend(|| drop(writeln!(io::stderr(), "{line}")));
+    }
+
+    /// Prints a problem, or only counts it if many of its cause came before.
+    pub fn problem(&self, problem: &Problem) {
+        let seen = *lock(&self.causes)
+            .entry((problem.severity, problem.cause))
+            .and_modify(|count| *count += 1)
+            .or_insert(1);
+        if problem.severity == Severity::Fatal
+            || (self.strict() && problem.severity > Severity::Skipped)
+        {
+            self.fail();
+            self.print(problem);
+        } else if seen <= SHOWN_PER_CAUSE {
+            self.say(problem);
+        }
+    }
+
+    /// A progress bar in place of the last one; hidden off a terminal.
+    pub fn bar(&self, label: &str, total: u64, in_bytes: bool) -> ProgressBar {
+        let amount = if in_bytes { "{bytes}/{total_bytes}" } else { "{human_pos}/{human_len}" };
+        let template = format!("{{prefix:>10}} [{{bar:30}}] {amount} {{elapsed}} {{wide_msg}}");
+        let style = ProgressStyle::with_template(&template).expect("the template is valid");
+        let bar = if self.flags.quiet { ProgressBar::hidden() } else { ProgressBar::new(total) };
+        let bar = bar.with_style(style.progress_chars("=> ")).with_prefix(label.to_owned());
+        std::mem::replace(&mut *lock(&self.bar), bar.clone()).finish_and_clear();
+        bar
+    }
+
+    /// Extracts `paths` and hands over each hypergraph in order, with progress, problems and a summary.
+    pub fn each_hypergraph(
+        &self,
+        paths: &[PathBuf],
+        options: &ExtractOptions,
+        mut each: impl FnMut(Extracted) -> Result<()>,
+    ) -> Result<()> {
+        let reader = Reader::open(paths, options)?;
+        let bar = self.bar("reading", reader.files().iter().map(|file| file.bytes).sum(), true);
+        let all: Vec<usize> = (0..reader.files().len()).collect();
+        let (mut statements, mut hypergraphs, mut helped) = (0, 0, 0);
+        let mut result = Ok(());
+        reader.read_each(&all, &|bytes| bar.inc(bytes), &mut |_, extraction| {
+            statements += extraction.statements;
+            helped += extraction.schema_would_help;
+            hypergraphs += extraction.hypergraphs.len() as u64;
+            extraction.problems.iter().for_each(|problem| self.problem(problem));
+            result = extraction.hypergraphs.into_iter().try_for_each(&mut each);
+            if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        bar.finish_and_clear();
+        result?;
+        let causes = lock(&self.causes).clone();
+        if all.len() > 1 || hypergraphs != 1 || !causes.is_empty() {
+            let read = format!(
+                "{}, {}",
+                counted(all.len() as u64, "file"),
+                counted(statements, "statement")
+            );
+            let problems = counted(causes.values().sum(), "problem");
+            self.say(format_args!(
+                "read {read}: {}, {problems}",
+                counted(hypergraphs, "hypergraph")
+            ));
+        }
+        for ((severity, cause), count) in causes {
+            self.say(format_args!("{count:>8}  {}: {cause}", severity.name()));
+        }
+        if helped > 0 {
+            self.say(format_args!(
+                "a schema (--schema) would have helped {}",
+                counted(helped, "statement")
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// `1 file`, `2 files`.
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
+}
+
+/// Users' text with its control characters spelled out, so that it cannot drive a terminal.
+pub(super) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() && c != '\n' && c != '\t' {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+struct Output<'a>(&'a Console);
+
+impl Write for Output<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let write = || io::stdout().write_all(bytes).and_then(|()| io::stdout().flush());
+        let result = lock(&self.0.bar).suspend(write);
+        if result.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            self.0.output_closed.store(true, Relaxed);
+        }
+        result.map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

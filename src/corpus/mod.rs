@@ -1,0 +1,1 @@
+//! The benchmark manifest and the sources that it names.

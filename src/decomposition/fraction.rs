@@ -1,0 +1,118 @@
+//! Exact weights and widths.
+
+use std::fmt;
+use std::str::FromStr;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+/// An exact rational number, written `2` or `3/2`. Decimals such as `1.5` and `25e-2` parse too.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Fraction(pub(crate) BigRational);
+
+impl Fraction {
+    pub(crate) fn new(numerator: usize, denominator: usize) -> Self {
+        Self(BigRational::new(numerator.into(), denominator.into()))
+    }
+
+    /// The nearest float.
+    pub fn to_f64(&self) -> f64 {
+        self.0.to_f64().unwrap_or(f64::INFINITY)
+    }
+
+    /// The value, if it is a whole number.
+    pub fn to_whole(&self) -> Option<usize> {
+        self.0.is_integer().then(|| self.0.numer().to_usize()).flatten()
+    }
+
+    pub(crate) fn floor(&self) -> usize {
+        self.0.floor().numer().to_usize().unwrap_or(usize::MAX)
+    }
+
+    pub(crate) fn ceil(&self) -> usize {
+        self.0.ceil().numer().to_usize().unwrap_or(usize::MAX)
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.0.is_zero()
+    }
+
+    pub(crate) fn is_one(&self) -> bool {
+        self.0.is_one()
+    }
+
+    pub(crate) fn is_negative(&self) -> bool {
+        self.0.is_negative()
+    }
+
+    /// A JSON number: whole where the value is.
+    pub(crate) fn to_json(&self) -> serde_json::Value {
+        self.to_whole().map_or_else(|| self.to_f64().into(), Into::into)
+    }
+}
+
+impl From<usize> for Fraction {
+    fn from(whole: usize) -> Self {
+        Self(BigRational::from_integer(whole.into()))
+    }
+}
+
+impl<'a> std::iter::Sum<&'a Fraction> for Fraction {
+    fn sum<I: Iterator<Item = &'a Fraction>>(terms: I) -> Self {
+        let (mut ones, mut rest) = (0, BigRational::zero());
+        for term in terms {
+            if term.is_one() {
+                ones += 1;
+            } else {
+                rest += &term.0;
+            }
+        }
+        if rest.is_zero() { ones.into() } else { Self(rest + BigInt::from(ones)) }
+    }
+}
+
+impl fmt::Display for Fraction {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.0.to_string())
+    }
+}
+
+impl FromStr for Fraction {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self, crate::Error> {
+        let parsed = if text.contains('/') { text.parse().ok() } else { decimal(text) };
+        parsed.map(Self).ok_or_else(|| {
+            crate::Error::new(format!("`{text}` is no number; write it like 2, 1.5 or 3/2"))
+        })
+    }
+}
+
+fn decimal(text: &str) -> Option<BigRational> {
+    let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, tail) = digits.split_once('.').unwrap_or((digits, ""));
+    if text.contains('_') || !tail.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let mantissa: BigInt = format!("{whole}{tail}").parse().ok()?;
+    let shift = i32::from(exponent.parse::<i16>().ok()?) - i32::try_from(tail.len()).ok()?;
+    Some(BigRational::from_integer(10.into()).pow(shift) * mantissa)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_and_fractions_parse_exactly() {
+        for (text, value) in
+            [("2", "2"), ("1.50", "3/2"), ("6/4", "3/2"), ("25e-2", "1/4"), (".1", "1/10")]
+        {
+            assert_eq!(text.parse::<Fraction>().unwrap().to_string(), value);
+        }
+        for text in ["", ".", "1/0", "one", "1.-5", "1e99999", "NaN"] {
+            assert!(text.parse::<Fraction>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The immutable hypergraph type, its ids, and bit sets over them.
+
+pub(crate) mod bits;
+mod builder;
+mod ids;
+
+pub(crate) use builder::{Builder, make_distinct};
+pub use ids::{EdgeId, VertexId};
+
+/// A set of non-empty, named edges over named vertices.
+///
+/// No two edges hold the same vertices, every vertex lies in an edge, and names are distinct among
+/// the edges and among the vertices.
+///
+/// ```
+/// let triangle = hyperbench::Hypergraph::from_edges([
+///     ("r", ["a", "b"]),
+///     ("s", ["b", "c"]),
+///     ("t", ["c", "a"]),
+///     ("again", ["b", "a"]),
+/// ]);
+/// assert_eq!((triangle.vertex_count(), triangle.edge_count()), (3, 3));
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Hypergraph {
+    vertex_names: Vec<Box<str>>,
+    edge_names: Vec<Box<str>>,
+    members: Rows<VertexId>,
+    incidence: Rows<EdgeId>,
+    /// For `r(a,b), s(b,a)` this is `[("s", Some(r))]`; an empty edge has `None`.
+    dropped: Vec<(Box<str>, Option<EdgeId>)>,
+}
+
+impl Hypergraph {
+    /// Builds a hypergraph from edge names and vertex names.
+    ///
+    /// Empty and repeated edges go. An edge whose name is taken gets a suffix: `r`, `r_2`, `r_3`.
+    pub fn from_edges<N, E>(edges: impl IntoIterator<Item = (N, E)>) -> Self
+    where
+        N: AsRef<str>,
+        E: IntoIterator<Item: AsRef<str>>,
+    {
+        let mut builder = Builder::default();
+        for (name, vertices) in edges {
+            let vertices: Vec<VertexId> =
+                vertices.into_iter().map(|v| builder.vertex(v.as_ref())).collect();
+            builder.edge(name.as_ref(), vertices);
+        }
+        builder.build()
+    }
+
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> usize {
+        self.vertex_names.len()
+    }
+
+    /// The number of edges.
+    pub fn edge_count(&self) -> usize {
+        self.edge_names.len()
+    }
+
+    /// All vertices, in order.
+    pub fn vertices(&self) -> impl ExactSizeIterator<Item = VertexId> + Clone + use<> {
+        (0..self.vertex_count()).map(VertexId::new)
+    }
+
+    /// All edges, in order.
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = EdgeId> + Clone + use<> {
+        (0..self.edge_count()).map(EdgeId::new)
+    }
+
+    /// The vertices of an edge, ascending.
+    pub fn vertices_of(&self, edge: EdgeId) -> &[VertexId] {
+        self.members.row(edge.index())
+    }
+
+    /// The edges that hold a vertex, ascending.
+    pub fn edges_of(&self, vertex: VertexId) -> &[EdgeId] {
+        self.incidence.row(vertex.index())
+    }
+
+    /// A vertex's name.
+    pub fn vertex_name(&self, vertex: VertexId) -> &str {
+        &self.vertex_names[vertex.index()]
+    }
+
+    /// An edge's name.
+    pub fn edge_name(&self, edge: EdgeId) -> &str {
+        &self.edge_names[edge.index()]
+    }
+
+    /// The source's empty and repeated edges, each with the kept edge that equals it.
+    /// Decompositions from other tools may name them.
+    pub(crate) fn dropped_edges(&self) -> impl Iterator<Item = (&str, Option<EdgeId>)> {
+        self.dropped.iter().map(|(name, kept)| (&**name, *kept))
+    }
+}
+
+/// Lists of varying length in one allocation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Rows<T> {
+    starts: Vec<usize>,
+    items: Vec<T>,
+}
+
+impl<T> Default for Rows<T> {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T> Rows<T> {
+    fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn row(&self, index: usize) -> &[T] {
+        &self.items[self.starts[index]..self.starts[index + 1]]
+    }
+
+    fn push(&mut self, row: impl IntoIterator<Item = T>) {
+        self.items.extend(row);
+        self.starts.push(self.items.len());
+    }
+}

@@ -1,0 +1,1 @@
+//! Walks folders and archives, unpacks and decodes.

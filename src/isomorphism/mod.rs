@@ -1,0 +1,1 @@
+//! Deduplication up to isomorphism.

@@ -1,0 +1,5 @@
+//! The `hyperbench` command.
+
+fn main() -> std::process::ExitCode {
+    hyperbench::cli::main()
+}

@@ -1,0 +1,1 @@
+//! The findings of a dataset as one page.

@@ -1,0 +1,90 @@
+//! What is known of one width of one hypergraph.
+
+use crate::decomposition::{Decomposition, Fraction, Measure, Violation, check};
+use crate::hypergraph::Hypergraph;
+
+/// A proved lower bound on a width, and an upper bound with its checked witness.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    measure: Measure,
+    lower: Fraction,
+    lower_by: String,
+    witness: Option<(Fraction, Decomposition)>,
+}
+
+impl Bounds {
+    /// A lower bound that the argument `lower_by` has proved, and no upper bound.
+    pub(crate) fn at_least(measure: Measure, lower: Fraction, lower_by: &str) -> Self {
+        Self { measure, lower, lower_by: lower_by.to_owned(), witness: None }
+    }
+
+    /// Checks a decomposition, and takes it if it is narrower than the one held. Says if it was.
+    pub(crate) fn offer(
+        &mut self,
+        graph: &Hypergraph,
+        tree: Decomposition,
+    ) -> Result<bool, Violation> {
+        let width = check(graph, &tree, self.measure)?;
+        let better = self.upper().is_none_or(|upper| width < *upper);
+        if better {
+            self.witness = Some((width, tree));
+        }
+        Ok(better)
+    }
+
+    /// Takes a proved lower bound if it is above the one held. Says if it was.
+    pub(crate) fn raise(&mut self, lower: Fraction, lower_by: &str) -> bool {
+        let better = lower > self.lower;
+        if better {
+            (self.lower, self.lower_by) = (lower, lower_by.to_owned());
+        }
+        better
+    }
+
+    /// Which width this is about.
+    pub fn measure(&self) -> Measure {
+        self.measure
+    }
+
+    /// The width is at least this.
+    pub fn lower(&self) -> &Fraction {
+        &self.lower
+    }
+
+    /// The name of the argument that proves the lower bound, such as `clique`.
+    pub fn lower_by(&self) -> &str {
+        &self.lower_by
+    }
+
+    /// The width of [`Self::decomposition`].
+    pub fn upper(&self) -> Option<&Fraction> {
+        self.witness.as_ref().map(|(width, _)| width)
+    }
+
+    /// The narrowest decomposition found. The checker has passed it.
+    pub fn decomposition(&self) -> Option<&Decomposition> {
+        self.witness.as_ref().map(|(_, tree)| tree)
+    }
+
+    /// Whether the two bounds meet.
+    pub fn is_exact(&self) -> bool {
+        self.upper() == Some(&self.lower)
+    }
+
+    /// Whether the width is at most `k`; `None` where the bounds leave that open.
+    pub fn at_most(&self, k: &Fraction) -> Option<bool> {
+        if self.lower > *k {
+            Some(false)
+        } else {
+            self.upper().is_some_and(|upper| upper <= k).then_some(true)
+        }
+    }
+}
+
+/// One sentence on why the argument of this name proves a lower bound.
+pub(crate) fn explain_argument(lower_by: &str) -> &'static str {
+    match lower_by {
+        "trivial" => "A hypergraph with an edge needs a node of weight 1.",
+        _ => "See the page on the algorithms.",
+    }
+}

@@ -1,0 +1,9 @@
+//! Tests that drive the binary.
+
+mod formats;
+mod pages;
+mod sources;
+mod sql;
+mod store;
+mod support;
+mod widths;

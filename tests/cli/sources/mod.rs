@@ -1,0 +1,1 @@
+//! Every source but SQL, and the benchmark built from them.
