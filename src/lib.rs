@@ -26,4 +26,4 @@ pub use decomposition::{Decomposition, Fraction, Measure, Node, Violation, check
 pub use error::Error;
 pub use extract::{ExtractOptions, Extracted, Extraction, Problem, Severity};
 pub use hypergraph::{EdgeId, Hypergraph, VertexId};
-pub use width::{Bounds, WidthOptions, widths};
+pub use width::{Algorithm, Bounds, WidthOptions, widths};

@@ -1,5 +1,7 @@
 //! What is known of one width of one hypergraph.
 
+use std::sync::Arc;
+
 use crate::decomposition::{Decomposition, Fraction, Measure, Violation, check};
 use crate::hypergraph::Hypergraph;
 
@@ -9,7 +11,7 @@ pub struct Bounds {
     measure: Measure,
     lower: Fraction,
     lower_by: String,
-    witness: Option<(Fraction, Decomposition)>,
+    witness: Option<Arc<(Fraction, Decomposition)>>,
 }
 
 impl Bounds {
@@ -27,9 +29,18 @@ impl Bounds {
         let width = check(graph, &tree, self.measure)?;
         let better = self.upper().is_none_or(|upper| width < *upper);
         if better {
-            self.witness = Some((width, tree));
+            self.witness = Some(Arc::new((width, tree)));
         }
         Ok(better)
+    }
+
+    /// Takes the witness of a width that is no smaller by definition, if it is narrower.
+    pub(super) fn borrow_witness(&mut self, other: &Self) -> bool {
+        let better = other.upper().is_some_and(|new| self.upper().is_none_or(|old| new < old));
+        if better {
+            self.witness.clone_from(&other.witness);
+        }
+        better
     }
 
     /// Takes a proved lower bound if it is above the one held. Says if it was.
@@ -58,12 +69,12 @@ impl Bounds {
 
     /// The width of [`Self::decomposition`].
     pub fn upper(&self) -> Option<&Fraction> {
-        self.witness.as_ref().map(|(width, _)| width)
+        self.witness.as_deref().map(|(width, _)| width)
     }
 
     /// The narrowest decomposition found. The checker has passed it.
     pub fn decomposition(&self) -> Option<&Decomposition> {
-        self.witness.as_ref().map(|(_, tree)| tree)
+        self.witness.as_deref().map(|(_, tree)| tree)
     }
 
     /// Whether the two bounds meet.
@@ -78,13 +89,5 @@ impl Bounds {
         } else {
             self.upper().is_some_and(|upper| upper <= k).then_some(true)
         }
-    }
-}
-
-/// One sentence on why the argument of this name proves a lower bound.
-pub(crate) fn explain_argument(lower_by: &str) -> &'static str {
-    match lower_by {
-        "trivial" => "A hypergraph with an edge needs a node of weight 1.",
-        _ => "See the page on the algorithms.",
     }
 }

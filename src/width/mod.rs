@@ -1,35 +1,75 @@
-//! Lower and upper bounds on hw, ghw and fhw.
+//! Lower and upper bounds on hw, ghw and fhw. `docs/algorithms.md` gives the overview.
 
+mod argument;
+mod board;
 mod bounds;
+mod budget;
+mod cover;
+mod dense;
+mod lower;
+mod named;
 mod options;
+mod portfolio;
+mod reduce;
+mod search;
+mod sparse;
+mod tree;
+mod upper;
 
+pub(crate) use argument::explain_argument;
 pub use bounds::Bounds;
-pub(crate) use bounds::explain_argument;
-pub use options::WidthOptions;
+pub(crate) use options::Technique;
+pub use options::{Algorithm, WidthOptions};
 
-use crate::decomposition::{Decomposition, Node};
 use crate::hypergraph::Hypergraph;
+use board::Board;
 
 /// Bounds on each width that `options` asks for, in that order.
+///
+/// Without [`WidthOptions::algorithm`], each has an upper bound, however short the timeout.
+///
+/// ```
+/// use hyperbench::{Hypergraph, WidthOptions, widths};
+///
+/// let triangle = Hypergraph::from_edges([("r", ["a", "b"]), ("s", ["b", "c"]), ("t", ["c", "a"])]);
+/// let bounds = widths(&triangle, &WidthOptions::default());
+/// assert!(bounds.iter().all(|bounds| bounds.is_exact()));
+/// assert_eq!(bounds.iter().map(|bounds| bounds.lower().to_string()).collect::<Vec<_>>(), ["2", "2", "3/2"]);
+/// ```
 pub fn widths(graph: &Hypergraph, options: &WidthOptions) -> Vec<Bounds> {
     widths_observed(graph, options, &|_| {})
 }
 
 /// As [`widths`], and calls `observer` whenever a bound on a wanted measure improves.
-pub(crate) fn widths_observed(
-    graph: &Hypergraph,
-    options: &WidthOptions,
-    observer: &(dyn Fn(&Bounds) + Sync),
-) -> Vec<Bounds> {
-    let cover = graph.edges().map(|edge| (edge, 1.into())).collect();
-    let tree = Decomposition {
-        nodes: vec![Node { parent: None, bag: graph.vertices().collect(), cover }],
+pub(crate) fn widths_observed(graph: &Hypergraph, options: &WidthOptions, observer: &(dyn Fn(&Bounds) + Sync)) -> Vec<Bounds> {
+    let budget = options.budget();
+    let wanted = |bounds: &Bounds| {
+        if options.measures.contains(&bounds.measure()) {
+            observer(bounds);
+        }
     };
-    let bound = |&measure| {
-        let mut bounds = Bounds::at_least(measure, graph.edge_count().min(1).into(), "trivial");
-        bounds.offer(graph, tree.clone()).expect("one bag of all vertices is a decomposition");
-        observer(&bounds);
-        bounds
-    };
-    options.measures.iter().map(bound).collect()
+    let board = Board::new(graph, &wanted);
+    options.known.iter().for_each(|known| board.recall(known));
+    let graph = sparse::Sparse::of(graph);
+    match options.algorithm {
+        Some(algorithm) => on_deep_stacks([()], |()| named::run(algorithm, &graph, &board, options, budget.clone())),
+        None => portfolio::run(&graph, &board, options, budget),
+    }
+    options.measures.iter().map(|&measure| board.get(measure)).collect()
+}
+
+/// Runs `work` on each item, each on a thread whose stack holds the deepest search, and passes a
+/// panic on.
+fn on_deep_stacks<T: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
+    /// Only the pages that are touched take memory.
+    const STACK: usize = 256 << 20;
+    std::thread::scope(|scope| {
+        let spawn = |item| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(item));
+        let threads: Vec<_> = items.into_iter().map(spawn).collect();
+        for thread in threads {
+            if let Err(panic) = thread.expect("the system starts a thread").join() {
+                std::panic::resume_unwind(panic);
+            }
+        }
+    });
 }

@@ -1,0 +1,45 @@
+//! The arguments that prove lower bounds.
+
+/// Why a lower bound holds. The module that makes an argument states its proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Argument {
+    Trivial,
+    Cyclic,
+    Clique,
+    Connectivity,
+    Minor,
+    Blocks,
+    TopDown,
+    Subedges,
+    Separators,
+}
+
+const ARGUMENTS: [(&str, &str); 9] = [
+    ("trivial", "A hypergraph with an edge needs a node of weight 1."),
+    ("cyclic", "The hypergraph has no join tree, and only acyclic hypergraphs have width 1."),
+    ("clique", "Some vertices are pairwise adjacent, so one bag holds them all, and they have no cheaper cover."),
+    (
+        "connectivity",
+        "Each vertex lies in at most two edges, and fewer edges cannot cut the rest into halves, as some node must.",
+    ),
+    ("minor", "A smaller hypergraph, made by steps that never raise the width, has no narrower decomposition."),
+    ("block-search", "An exhaustive bottom-up search over potential maximal cliques found no narrower decomposition."),
+    ("top-down-search", "An exhaustive top-down search found no narrower hypertree decomposition."),
+    (
+        "subedge-search",
+        "An exhaustive top-down search found no narrower hypertree decomposition, even with parts of edges added.",
+    ),
+    ("separator-search", "An exhaustive search over balanced separators found no narrower decomposition."),
+];
+
+impl Argument {
+    pub fn name(self) -> &'static str {
+        ARGUMENTS[self as usize].0
+    }
+}
+
+/// One sentence on why the argument of this name proves a lower bound.
+pub(crate) fn explain_argument(lower_by: &str) -> &'static str {
+    let known = ARGUMENTS.iter().find(|(name, _)| *name == lower_by);
+    known.map_or("This release does not know the argument.", |(_, why)| why)
+}

@@ -1,0 +1,139 @@
+//! The search for hw.
+//!
+//! hw is at least ghw and nearly always equal, so what is missing is a witness. Each attempt takes
+//! a narrow generalized decomposition, picks a root, and runs the top-down search along it for a
+//! limited number of steps. The limits follow Luby's sequence, so some attempt is long enough to
+//! finish, which also proves a "no" where hw is above ghw.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::Context;
+use super::parts::Parts;
+use crate::decomposition::Measure;
+use crate::width::Technique;
+use crate::width::argument::Argument;
+use crate::width::budget::{Budget, Timed};
+use crate::width::dense::{Dense, with_words};
+use crate::width::reduce::Kernel;
+use crate::width::search::{Guide, Outcome, TopDown};
+use crate::width::sparse::{Bag, Sparse};
+use crate::width::tree::{Rooted, shape_of};
+use crate::width::upper::repair_special_condition;
+
+/// Roots that are tried where the hypergraph is too large for the search.
+const REPAIRS: u64 = 8;
+
+pub(super) struct Hypertree {
+    random: ChaCha8Rng,
+    attempts: u64,
+    search: Option<Box<dyn Attempts>>,
+}
+
+impl Hypertree {
+    pub fn new(seed: usize) -> Self {
+        Self { random: ChaCha8Rng::seed_from_u64(seed as u64), attempts: 0, search: None }
+    }
+
+    /// Makes attempts for about `steps`. Says if more could help.
+    pub fn run(&mut self, context: Context<'_>, parts: &Parts, steps: u64, budget: &mut Budget) -> Timed<bool> {
+        let until = budget.spent() + steps;
+        if parts.kernel.get().is_none() {
+            let kernel = Kernel::new(context.graph, budget)?;
+            parts.kernel.get_or_init(|| kernel);
+        }
+        let kernel = parts.kernel.get().expect("it was just made");
+        if self.attempts == 0 {
+            let (graph, memory) = (&kernel.0.graph, context.options.memory / (4 * context.threads()));
+            let fits = graph.edges.len() * graph.vertex_count() < memory;
+            self.search = with_words!(graph.vertex_count(), W => fits.then(|| Searches::<W>::boxed(graph, memory))).flatten();
+        }
+        while budget.spent() < until && !context.is_settled(Measure::Hw) {
+            self.attempts += 1;
+            let bags = parts.recent_bags();
+            budget.spend(bags.iter().map(|bag| 40 * bag.len()).sum())?;
+            if self.attempts.is_power_of_two() || self.search.is_none() {
+                let below = context.board.get(Measure::Hw).upper().map_or(usize::MAX, |upper| upper.floor());
+                let root = self.pick_root(&bags);
+                let tree = repair_special_condition(context.graph, &bags, root, below, context.most_entries(), budget)?;
+                tree.into_iter().for_each(|tree| context.board.offer(Measure::Hw, tree));
+            }
+            if !context.is_settled(Measure::Hw) {
+                self.attempt(context, kernel, &bags, budget)?;
+            }
+        }
+        Ok(self.search.is_some() || self.attempts < REPAIRS)
+    }
+
+    /// One of the larger bags, at random.
+    fn pick_root(&mut self, bags: &[Bag]) -> usize {
+        (0..3).map(|_| self.random.random_range(0..bags.len())).max_by_key(|&bag| bags[bag].len()).unwrap_or(0)
+    }
+
+    fn attempt(&mut self, context: Context<'_>, kernel: &Kernel, bags: &[Bag], budget: &mut Budget) -> Timed<()> {
+        let bags = kernel.0.project(bags);
+        let root = self.pick_root(&bags);
+        let Some(search) = &mut self.search else { return Ok(()) };
+        let (hw, ghw) = (context.board.get(Measure::Hw), context.board.get(Measure::Ghw));
+        let upper = hw.upper().map_or(usize::MAX, |upper| upper.floor());
+        // Attempts aim in turn at the best width that is likely, and at any gain.
+        let bold = self.attempts % 2 == 1;
+        let k = match &context.options.at_most {
+            Some(k) => k.floor(),
+            None if bold => hw.lower().max(ghw.upper().unwrap_or(hw.lower())).floor().min(upper - 1),
+            None => upper - 1,
+        };
+        let guide = context.options.uses(Technique::Guidance).then_some((&bags[..], root));
+        match search.attempt(k, guide, luby(self.attempts.div_ceil(2)), budget)? {
+            Outcome::Found(nodes) => context.board.offer(Measure::Hw, kernel.lift(context.graph, nodes)),
+            Outcome::Refuted => context.board.raise(Measure::Hw, &(k + 1).into(), Argument::TopDown),
+            Outcome::Unknown | Outcome::OutOfMemory => {}
+        }
+        Ok(())
+    }
+}
+
+/// 1, 1, 2, 1, 1, 2, 4, 1, ...
+fn luby(mut index: u64) -> u64 {
+    while !(index + 1).is_power_of_two() {
+        index -= (1 << index.ilog2()) - 1;
+    }
+    index.div_ceil(2)
+}
+
+trait Attempts: Send {
+    /// Searches for width `k` along the tree of some bags from a root, for `length` units of time.
+    fn attempt(&mut self, k: usize, guide: Option<(&[Bag], usize)>, length: u64, budget: &mut Budget) -> Timed<Outcome<Rooted>>;
+}
+
+struct Searches<const W: usize> {
+    graph: Dense<W>,
+    memory: usize,
+    /// The searches for the last two widths, with what they have decided.
+    searches: Vec<TopDown<W>>,
+}
+
+impl<const W: usize> Searches<W> {
+    fn boxed(graph: &Sparse, memory: usize) -> Box<dyn Attempts> {
+        let graph = Dense::new(graph);
+        Box::new(Self { graph, memory, searches: Vec::new() })
+    }
+}
+
+impl<const W: usize> Attempts for Searches<W> {
+    fn attempt(&mut self, k: usize, guide: Option<(&[Bag], usize)>, length: u64, budget: &mut Budget) -> Timed<Outcome<Rooted>> {
+        let held = self.searches.iter().position(|search| search.k() == k).map(|at| self.searches.remove(at));
+        let mut search = held.unwrap_or_else(|| TopDown::new(k, self.memory / 2));
+        if let Some((bags, root)) = guide {
+            let shape = shape_of(self.graph.vertex_count(), bags.to_vec(), root);
+            search.guide = Guide(shape.into_iter().map(|(bag, _)| bags[bag].iter().copied().collect()).collect());
+        }
+        let unit = (self.graph.vertex_count() * (self.graph.vertex_count() * W * 10 + 3000)) as u64;
+        let found = budget.within(unit * length, |budget| search.decompose(&self.graph, budget))?;
+        self.searches.truncate(1);
+        if !search.out_of_memory {
+            self.searches.insert(0, search);
+        }
+        Ok(found.map_or(Outcome::Unknown, |nodes| nodes.map_or(Outcome::Refuted, Outcome::Found)))
+    }
+}

@@ -1,0 +1,158 @@
+//! The parts of a hypergraph, each with the best decomposition found for it.
+
+use std::any::Any;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use super::Context;
+use crate::decomposition::{Fraction, Measure};
+use crate::threads::lock;
+use crate::width::Technique;
+use crate::width::argument::Argument;
+use crate::width::budget::{Budget, Timed};
+use crate::width::cover::{Cost, cover_bags};
+use crate::width::lower::Dual;
+use crate::width::reduce::{Kernel, split};
+use crate::width::sparse::{Bag, Derived};
+use crate::width::tree::{Covered, assemble, bags_of, decomposition};
+use crate::width::upper::min_degree;
+
+/// A decomposition of one part.
+pub(super) struct Solution {
+    pub width: Fraction,
+    pub nodes: Vec<Covered>,
+}
+
+impl Solution {
+    pub fn bags(&self) -> Vec<Bag> {
+        self.nodes.iter().map(|node| node.bag.clone()).collect()
+    }
+}
+
+pub(super) struct Part {
+    pub derived: Derived,
+    /// Whether each bag costs the same with fractions as without.
+    has_whole_covers: bool,
+    /// By cost.
+    best: Mutex<[Option<Arc<Solution>>; 2]>,
+    /// The latest bags that are as narrow as the best, which vary as the local search moves.
+    pub recent: Mutex<Vec<Bag>>,
+    /// The ledger of the exact search, whose type depends on the size of the part.
+    pub ledger: Mutex<Option<Arc<dyn Any + Send + Sync>>>,
+}
+
+pub(super) struct Parts {
+    ears: Vec<Covered>,
+    pub all: Vec<Part>,
+    /// Whether a part has a decomposition that the board has not seen.
+    pub changed: AtomicBool,
+    pub kernel: OnceLock<Kernel>,
+}
+
+impl Part {
+    /// How to cover its bags for a measure.
+    pub fn cost(&self, measure: Measure) -> Cost {
+        if measure == Measure::Fhw && !self.has_whole_covers { Cost::Fractional } else { Cost::Integral }
+    }
+
+    /// Reports that no decomposition of this part has bags that all cost less than `lower`.
+    pub fn raise(&self, context: Context<'_>, cost: Cost, lower: &Fraction, argument: Argument) {
+        let measure = if self.cost(Measure::Fhw) == cost { Measure::Fhw } else { Measure::Ghw };
+        context.board.raise(measure, lower, argument);
+    }
+
+    pub fn best(&self, cost: Cost) -> Arc<Solution> {
+        self.known(cost).expect("each part gets a decomposition before the tasks start")
+    }
+
+    fn known(&self, cost: Cost) -> Option<Arc<Solution>> {
+        lock(&self.best)[cost as usize].clone()
+    }
+
+    /// Covers the bags, and keeps them if they are narrower than the best. Says if they were.
+    pub fn offer(&self, cost: Cost, bags: Vec<Bag>, floor: &Fraction, thorough: bool, budget: &mut Budget) -> Timed<bool> {
+        let nodes = cover_bags(&self.derived.graph, bags, cost, floor, thorough, budget)?;
+        let width = nodes.iter().map(Covered::weight).max().unwrap_or_default();
+        let best = &mut lock(&self.best)[cost as usize];
+        let better = best.as_ref().is_none_or(|best| width < best.width);
+        if better {
+            *best = Some(Arc::new(Solution { width, nodes }));
+        }
+        Ok(better)
+    }
+}
+
+impl Parts {
+    pub fn new(context: Context<'_>, budget: &mut Budget) -> Timed<Self> {
+        let split = split(context.graph, context.options.uses(Technique::Splitting), budget)?;
+        let mut all = Vec::new();
+        for derived in split.parts {
+            let dual = Dual::of(&derived.graph).filter(|_| context.options.uses(Technique::Duals));
+            let has_whole_covers = dual.as_ref().is_some_and(Dual::is_bipartite);
+            let (best, recent, ledger) = Default::default();
+            let part = Part { derived, has_whole_covers, best, recent, ledger };
+            if let Some(dual) = dual {
+                let bound = dual.connectivity_bound(1, &mut budget.third()).unwrap_or(0);
+                part.raise(context, Cost::Integral, &bound.into(), Argument::Connectivity);
+            }
+            all.push(part);
+        }
+        all.sort_by_key(|part| std::cmp::Reverse(part.derived.graph.vertex_count()));
+        Ok(Self { ears: split.ears, all, changed: AtomicBool::new(false), kernel: OnceLock::new() })
+    }
+
+    /// Gives each part a decomposition for `measure`: from the board's witness, or by minimum degree.
+    pub fn start(&self, context: Context<'_>, measure: Measure, budget: &mut Budget) -> Timed<()> {
+        let bounds = context.board.get(measure.max(Measure::Ghw));
+        if context.options.settled_by(&bounds) && measure != Measure::Hw {
+            return Ok(());
+        }
+        let witness = bounds.decomposition().map(bags_of).unwrap_or_default();
+        let mut for_elimination = budget.third();
+        for part in self.all.iter().filter(|part| part.known(part.cost(measure)).is_none()) {
+            let (graph, cost) = (&part.derived.graph, part.cost(measure));
+            let bags = match part.known(Cost::Integral) {
+                Some(integral) => integral.bags(),
+                None => min_degree(graph, context.most_entries() * graph.size() / context.graph.size(), &mut for_elimination),
+            };
+            part.offer(cost, bags, bounds.lower(), false, budget)?;
+            if bounds.upper().is_some_and(|upper| *upper < part.best(cost).width) {
+                budget.spend(witness.iter().map(|bag| 10 * bag.len()).sum())?;
+                part.offer(cost, part.derived.project(&witness), bounds.lower(), false, budget)?;
+            }
+        }
+        self.changed.store(true, Relaxed);
+        self.publish(context, measure);
+        Ok(())
+    }
+
+    /// Joins the best decompositions of the parts, and puts that on the board if it is a gain.
+    pub fn publish(&self, context: Context<'_>, measure: Measure) {
+        if !self.changed.swap(false, Relaxed) {
+            return;
+        }
+        let measure = measure.max(Measure::Ghw);
+        let solutions: Vec<Arc<Solution>> = self.all.iter().map(|part| part.best(part.cost(measure))).collect();
+        if solutions.iter().map(|solution| &solution.width).max() >= context.board.get(measure).upper() {
+            return;
+        }
+        let mut nodes = self.ears.clone();
+        for (part, solution) in self.all.iter().zip(&solutions) {
+            nodes.extend(solution.nodes.iter().map(|node| node.lifted(&part.derived)));
+        }
+        let whole = self.all.iter().all(|part| part.cost(measure) == Cost::Integral);
+        let tree = decomposition(assemble(context.graph.vertex_count(), nodes));
+        context.board.offer(if whole { Measure::Ghw } else { measure }, tree);
+    }
+
+    /// The bags of a recent narrow tree decomposition of the whole hypergraph.
+    pub fn recent_bags(&self) -> Vec<Bag> {
+        let mut bags: Vec<Bag> = self.ears.iter().map(|ear| ear.bag.clone()).collect();
+        for part in &self.all {
+            let recent = lock(&part.recent).clone();
+            let own = if recent.is_empty() { part.best(Cost::Integral).bags() } else { recent };
+            bags.extend(own.iter().map(|bag| part.derived.lift(bag)));
+        }
+        bags
+    }
+}

@@ -1,0 +1,22 @@
+//! Exhaustive searches.
+
+mod balanced;
+pub(super) mod blocks;
+mod index;
+mod moves;
+pub(super) mod subedges;
+mod top_down;
+
+pub(super) use balanced::BalancedSearch;
+pub(super) use top_down::{Guide, TopDown};
+
+/// How a search for a decomposition stands.
+pub(super) enum Outcome<T> {
+    Found(T),
+    /// There is none.
+    Refuted,
+    /// It needs more time.
+    Unknown,
+    /// It cannot go on, and proves nothing.
+    OutOfMemory,
+}

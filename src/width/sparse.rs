@@ -1,0 +1,172 @@
+//! A hypergraph as plain lists, for work on inputs of any size.
+
+use rustc_hash::FxHashMap;
+
+use super::budget::{Budget, Timed};
+use crate::hypergraph::Hypergraph;
+
+/// A set of vertices, ascending.
+pub(super) type Bag = Vec<usize>;
+
+/// Edges over the vertices `0..n`. A vertex may lie in no edge, and edges may repeat.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sparse {
+    pub edges: Vec<Bag>,
+    /// For each vertex, its edges, ascending.
+    pub incident: Vec<Vec<usize>>,
+}
+
+/// A hypergraph made from a larger one, with the way back.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Derived {
+    pub graph: Sparse,
+    /// For each vertex, the twins of the larger hypergraph that it stands for.
+    pub twins: Vec<Vec<usize>>,
+    /// For each edge, an edge of the larger hypergraph that holds all of it.
+    pub origin: Vec<usize>,
+}
+
+impl Sparse {
+    pub fn new(vertices: usize, edges: Vec<Bag>) -> Self {
+        let mut incident = vec![Vec::new(); vertices];
+        for (index, edge) in edges.iter().enumerate() {
+            edge.iter().for_each(|&vertex| incident[vertex].push(index));
+        }
+        Self { edges, incident }
+    }
+
+    pub fn of(graph: &Hypergraph) -> Self {
+        let edges = graph.edges().map(|e| graph.vertices_of(e).iter().map(|v| v.index()).collect());
+        let incident = graph.vertices().map(|v| graph.edges_of(v).iter().map(|e| e.index()).collect());
+        Self { edges: edges.collect(), incident: incident.collect() }
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.incident.len()
+    }
+
+    /// The number of pairs of a vertex and an edge that holds it.
+    pub fn size(&self) -> usize {
+        self.edges.iter().map(Vec::len).sum()
+    }
+
+    /// Each edge that meets `bag`, ascending, with the positions in `bag` that it holds.
+    pub fn traces(&self, bag: &[usize]) -> Vec<(usize, Bag)> {
+        let pairs = bag.iter().enumerate().flat_map(|(at, &v)| self.incident[v].iter().map(move |&e| (e, at)));
+        let mut pairs: Vec<(usize, usize)> = pairs.collect();
+        pairs.sort_unstable();
+        let trace = |run: &[(usize, usize)]| (run[0].0, run.iter().map(|pair| pair.1).collect());
+        pairs.chunk_by(|a, b| a.0 == b.0).map(trace).collect()
+    }
+
+    /// The hypergraph induced on `vertices`, with twins merged, repeated edges dropped, and the
+    /// vertices numbered by rising degree. With `maximal`, edges inside others go too, which
+    /// keeps ghw and fhw but not hw.
+    pub fn induced(&self, vertices: &[usize], maximal: bool, budget: &mut Budget) -> Timed<Derived> {
+        budget.spend(vertices.iter().map(|&v| 40 * self.incident[v].len()).sum())?;
+        let (origin, traces): (Vec<usize>, Vec<Bag>) = self.traces(vertices).into_iter().unzip();
+        let cut = Self::new(vertices.len(), traces);
+        let mut kept = vec![true; origin.len()];
+        let mut seen: FxHashMap<&Bag, usize> = FxHashMap::default();
+        for (index, edge) in cut.edges.iter().enumerate() {
+            budget.spend(10 + edge.len())?;
+            kept[index] = *seen.entry(edge).or_insert(index) == index && !(maximal && cut.lies_in_larger(edge, budget)?);
+        }
+        let mut classes: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
+        let mut by_edges: FxHashMap<Vec<usize>, usize> = FxHashMap::default();
+        for (edges, &vertex) in cut.incident.iter().zip(vertices) {
+            budget.spend(30 + edges.len())?;
+            let edges: Vec<usize> = edges.iter().copied().filter(|&edge| kept[edge]).collect();
+            let class = *by_edges.entry(edges.clone()).or_insert(classes.len());
+            if class == classes.len() {
+                classes.push((edges, Vec::new()));
+            }
+            classes[class].1.push(vertex);
+        }
+        classes.sort_by_key(|(edges, _)| edges.len());
+        let mut edges = vec![Bag::new(); origin.len()];
+        for (vertex, (incident, _)) in classes.iter().enumerate() {
+            incident.iter().for_each(|&edge| edges[edge].push(vertex));
+        }
+        let (origin, edges) = origin.into_iter().zip(edges).filter(|(_, edge)| !edge.is_empty()).unzip();
+        let twins: Vec<Vec<usize>> = classes.into_iter().map(|(_, twins)| twins).collect();
+        Ok(Derived { graph: Self::new(twins.len(), edges), twins, origin })
+    }
+
+    fn lies_in_larger(&self, edge: &[usize], budget: &mut Budget) -> Timed<bool> {
+        let rarest = edge.iter().map(|&vertex| &self.incident[vertex]).min_by_key(|edges| edges.len());
+        let others = rarest.map_or(&[][..], Vec::as_slice);
+        budget.spend(4 * others.len())?;
+        Ok(others.iter().map(|&other| &self.edges[other]).any(|other| other.len() > edge.len() && is_subset(edge, other)))
+    }
+
+    /// The connected components among the vertices that lie in an edge.
+    pub fn components(&self) -> Vec<Bag> {
+        let (mut seen, mut used) = (vec![false; self.vertex_count()], vec![false; self.edges.len()]);
+        let mut components = Vec::new();
+        for start in (0..seen.len()).filter(|&vertex| !self.incident[vertex].is_empty()) {
+            if std::mem::replace(&mut seen[start], true) {
+                continue;
+            }
+            let (mut component, mut next) = (vec![start], 0);
+            while let Some(&vertex) = component.get(next) {
+                next += 1;
+                for &edge in self.incident[vertex].iter().filter(|&&e| !std::mem::replace(&mut used[e], true)) {
+                    component.extend(self.edges[edge].iter().filter(|&&v| !std::mem::replace(&mut seen[v], true)));
+                }
+            }
+            component.sort_unstable();
+            components.push(component);
+        }
+        components
+    }
+}
+
+impl Derived {
+    /// A bag of this hypergraph as a bag of the larger one.
+    pub fn lift(&self, bag: &[usize]) -> Bag {
+        let mut lifted: Bag = bag.iter().flat_map(|&vertex| &self.twins[vertex]).copied().collect();
+        lifted.sort_unstable();
+        lifted
+    }
+
+    /// Bags of the larger hypergraph, cut down to this one. Empty ones go.
+    pub fn project(&self, bags: &[Bag]) -> Vec<Bag> {
+        let own: FxHashMap<usize, usize> = self.twins.iter().enumerate().map(|(vertex, twins)| (twins[0], vertex)).collect();
+        let cut = |bag: &Bag| {
+            let mut cut: Bag = bag.iter().filter_map(|vertex| own.get(vertex).copied()).collect();
+            cut.sort_unstable();
+            (!cut.is_empty()).then_some(cut)
+        };
+        bags.iter().filter_map(cut).collect()
+    }
+}
+
+pub(super) fn is_subset(small: &[usize], large: &[usize]) -> bool {
+    small.iter().all(|item| large.binary_search(item).is_ok())
+}
+
+/// A set of small numbers that is emptied in constant time.
+pub(super) struct Marks {
+    stamps: Vec<u64>,
+    current: u64,
+}
+
+impl Marks {
+    pub fn new(size: usize) -> Self {
+        Self { stamps: vec![0; size], current: 1 }
+    }
+
+    pub fn clear(&mut self) {
+        self.current += 1;
+    }
+
+    /// Says whether the item is new.
+    pub fn insert(&mut self, item: usize) -> bool {
+        std::mem::replace(&mut self.stamps[item], self.current) != self.current
+    }
+
+    pub fn contains(&self, item: usize) -> bool {
+        self.stamps[item] == self.current
+    }
+}
