@@ -10,6 +10,7 @@ mod drawing;
 mod error;
 mod export;
 mod extract;
+mod files;
 mod formats;
 mod generate;
 mod hypergraph;
@@ -18,12 +19,15 @@ mod isomorphism;
 mod pipeline;
 mod properties;
 mod report;
+mod text;
 mod threads;
 mod web;
 mod width;
 
 pub use decomposition::{Decomposition, Fraction, Measure, Node, Violation, check};
 pub use error::Error;
-pub use extract::{ExtractOptions, Extracted, Extraction, Problem, Severity};
+pub use extract::{
+    Dialect, ExtractOptions, Extracted, Extraction, Problem, Severity, extract, extract_text,
+};
 pub use hypergraph::{EdgeId, Hypergraph, VertexId};
 pub use width::{Algorithm, Bounds, WidthOptions, widths};

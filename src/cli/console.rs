@@ -5,17 +5,22 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::extract::{ExtractOptions, Extracted, Problem, Reader, Severity};
+use crate::input::find;
+use crate::text::{counted, printable};
 use crate::threads::{cores, lock};
 
 /// Problems of one cause that are printed before the rest are only counted.
 const SHOWN_PER_CAUSE: u64 = 5;
+
+/// The exit status after Ctrl-C, as shells give it.
+pub(super) const INTERRUPTED: u8 = 130;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Every command")]
@@ -37,6 +42,7 @@ pub(super) struct Console {
     output_closed: AtomicBool,
     causes: Mutex<BTreeMap<(Severity, &'static str), u64>>,
     bar: Mutex<ProgressBar>,
+    interrupted: OnceLock<Arc<AtomicBool>>,
 }
 
 impl Console {
@@ -48,6 +54,7 @@ impl Console {
             output_closed: false.into(),
             causes: Mutex::default(),
             bar,
+            interrupted: OnceLock::new(),
         }
     }
 
@@ -66,6 +73,30 @@ impl Console {
 
     pub fn failed(&self) -> bool {
         self.failed.load(Relaxed)
+    }
+
+    /// From now on, Ctrl-C or SIGTERM sets the flag that this returns. A second one ends the process.
+    pub fn stop_on_interrupt(&self) -> Arc<AtomicBool> {
+        let install = || {
+            let flag = Arc::new(AtomicBool::new(false));
+            let own = flag.clone();
+            // Without a handler the signal ends the process, which loses nothing that is stored.
+            let _ = ctrlc::set_handler(move || {
+                if own.swap(true, Relaxed) {
+                    std::process::exit(INTERRUPTED.into())
+                }
+            });
+            flag
+        };
+        self.interrupted.get_or_init(install).clone()
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.get().is_some_and(|flag| flag.load(Relaxed))
+    }
+
+    pub fn check_interrupt(&self) -> Result<()> {
+        if self.is_interrupted() { Err(Error::new("interrupted")) } else { Ok(()) }
     }
 
     /// Whether the reader of standard output went away, as `head` does.
@@ -131,7 +162,7 @@ impl Console {
         options: &ExtractOptions,
         mut each: impl FnMut(Extracted) -> Result<()>,
     ) -> Result<()> {
-        let reader = Reader::open(paths, options)?;
+        let reader = Reader::new(find(paths), options)?;
         let bar = self.bar("reading", reader.files().iter().map(|file| file.bytes).sum(), true);
         let all: Vec<usize> = (0..reader.files().len()).collect();
         let (mut statements, mut hypergraphs, mut helped) = (0, 0, 0);
@@ -170,24 +201,6 @@ impl Console {
         }
         Ok(())
     }
-}
-
-/// `1 file`, `2 files`.
-pub(super) fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
-}
-
-/// Users' text with its control characters spelled out, so that it cannot drive a terminal.
-pub(super) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() && c != '\n' && c != '\t' {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
 }
 
 struct Output<'a>(&'a Console);

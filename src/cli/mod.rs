@@ -6,11 +6,12 @@ mod console;
 mod convert;
 mod explain;
 mod export;
+mod folder;
 mod generate;
 mod input_flags;
 mod report;
+mod search_flags;
 mod serve;
-mod source_flags;
 mod width;
 
 use std::process::ExitCode;
@@ -66,6 +67,10 @@ pub fn main() -> ExitCode {
     match cli.command.run(&console) {
         Ok(()) => ExitCode::from(u8::from(console.failed())),
         Err(_) if console.output_closed() => ExitCode::SUCCESS,
+        Err(error) if console.is_interrupted() => {
+            console.say(error);
+            ExitCode::from(console::INTERRUPTED)
+        }
         Err(error) => {
             console.error(&error);
             ExitCode::from(if error.is_wrong_call() { 2 } else { 1 })

@@ -1,1 +1,3 @@
-//! Pictures of hypergraphs and decompositions.
+pub(crate) fn standalone(_: &str, _: &crate::Hypergraph) -> String {
+    String::new()
+}

@@ -1,10 +1,48 @@
 //! Text to hypergraphs, each with its origin.
 
-pub(crate) mod others;
+mod datalog;
+mod files;
+mod format;
+mod options;
 mod output;
 mod reader;
+mod sparql;
+pub(crate) mod sql;
+mod xcsp;
 
-pub(crate) use output::Origin;
+pub(crate) use format::Format;
+pub use options::ExtractOptions;
+pub(crate) use options::Settings;
 pub use output::{Extracted, Extraction, Problem, Severity};
-pub use reader::ExtractOptions;
+pub(crate) use output::{Origin, Output};
 pub(crate) use reader::Reader;
+pub use sql::Dialect;
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use crate::error::Result;
+use crate::input::{InputFile, find};
+
+/// Extracts the hypergraphs of files, folders and archives of any supported kind.
+///
+/// A bad statement or file becomes a [`Problem`]. Only a schema that cannot be read is an error.
+pub fn extract(paths: &[PathBuf], options: &ExtractOptions) -> Result<Extraction> {
+    Ok(Reader::new(find(paths), options)?.read_all())
+}
+
+/// As [`extract`], for a text that is called `name`.
+pub fn extract_text(name: &str, text: &str, options: &ExtractOptions) -> Result<Extraction> {
+    Ok(Reader::new(vec![InputFile::in_memory(name, text.as_bytes())], options)?.read_all())
+}
+
+impl Reader {
+    pub(crate) fn read_all(&self) -> Extraction {
+        let mut all = Extraction::default();
+        self.read_each(&Vec::from_iter(0..self.files().len()), &|_| {}, &mut |_, next| {
+            all.append(next);
+            ControlFlow::Continue(())
+        });
+        all
+    }
+}

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::Settings;
+use super::sql::explanation::Explanation;
 use crate::hypergraph::Hypergraph;
 
 /// A hypergraph and the place it came from.
@@ -71,10 +73,16 @@ pub struct Problem {
     pub message: String,
 }
 
+impl Problem {
+    /// `file:line`
+    pub(crate) fn place(&self) -> String {
+        self.line.map_or_else(|| self.source.to_string(), |line| format!("{}:{line}", self.source))
+    }
+}
+
 impl fmt::Display for Problem {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        write!(formatter, "{}{line}: {}: {}", self.source, self.severity.name(), self.message)
+        write!(formatter, "{}: {}: {}", self.place(), self.severity.name(), self.message)
     }
 }
 
@@ -90,4 +98,105 @@ pub struct Extraction {
     pub(crate) statements: u64,
     /// Those statements for which a schema would have settled an ambiguous column.
     pub(crate) schema_would_help: u64,
+    pub(crate) explanations: Vec<Explanation>,
+}
+
+impl Extraction {
+    pub(crate) fn append(&mut self, mut next: Self) {
+        next.explanations
+            .iter_mut()
+            .for_each(|explanation| explanation.first_hypergraph += self.hypergraphs.len());
+        self.explanations.append(&mut next.explanations);
+        self.hypergraphs.append(&mut next.hypergraphs);
+        self.problems.append(&mut next.problems);
+        self.statements = self.statements.saturating_add(next.statements);
+        self.schema_would_help = self.schema_would_help.saturating_add(next.schema_would_help);
+    }
+}
+
+/// Takes what one file gives.
+pub(crate) struct Output<'a> {
+    pub source: Arc<str>,
+    pub settings: &'a Settings,
+    pub all: &'a mut Extraction,
+}
+
+impl Output<'_> {
+    pub fn problem(
+        &mut self,
+        line: impl Into<Option<u64>>,
+        severity: Severity,
+        cause: &'static str,
+        message: impl Into<String>,
+    ) {
+        self.all.problems.push(Problem {
+            source: self.source.clone(),
+            line: line.into(),
+            severity,
+            cause,
+            message: message.into(),
+        });
+    }
+
+    pub fn unreadable(&mut self, line: impl Into<Option<u64>>, why: impl fmt::Display) {
+        let message = why.to_string();
+        self.problem(
+            line,
+            Severity::Fatal,
+            if message.contains("--max-") { "past a limit" } else { "unreadable file" },
+            message,
+        );
+    }
+
+    /// Adds a hypergraph, which gets its name once the file is read.
+    pub fn hypergraph(
+        &mut self,
+        line: u64,
+        origin: Origin,
+        hypergraph: Arc<Hypergraph>,
+    ) -> &mut Extracted {
+        let (name, source) = (String::new(), self.source.clone());
+        self.all.hypergraphs.push_mut(Extracted {
+            name,
+            source,
+            line,
+            count: 1,
+            notes: Vec::new(),
+            text: None,
+            hypergraph,
+            origin,
+        })
+    }
+
+    /// Adds the hypergraph of an instance or a hypergraph file, or says why it is left out.
+    pub fn whole(
+        &mut self,
+        line: u64,
+        origin: Origin,
+        graph: Hypergraph,
+    ) -> Option<&mut Extracted> {
+        self.all.statements += 1;
+        match graph.edge_count() {
+            0 => self.problem(line, Severity::Skipped, "no edges", "the hypergraph has no edge"),
+            edges if edges < self.settings.min_edges => self.problem(
+                line,
+                Severity::Skipped,
+                "filtered out",
+                "fewer edges than --min-edges",
+            ),
+            _ => return Some(self.hypergraph(line, origin, Arc::new(graph))),
+        }
+        None
+    }
+
+    /// Names the hypergraphs after the file, with numbers if there are several, and sorts the problems.
+    pub(super) fn finish(&mut self) {
+        let (stem, several) = (crate::input::stem(&self.source), self.all.hypergraphs.len() > 1);
+        for (number, extracted) in
+            (1..).zip(&mut self.all.hypergraphs).filter(|(_, extracted)| extracted.name.is_empty())
+        {
+            extracted.name = if several { format!("{stem}-{number}") } else { stem.to_owned() };
+        }
+        self.all.problems.sort_by_key(|problem| problem.line);
+    }
 }

@@ -3,9 +3,11 @@
 pub(crate) mod bits;
 mod builder;
 mod ids;
+mod merger;
 
 pub(crate) use builder::{Builder, make_distinct};
 pub use ids::{EdgeId, VertexId};
+pub(crate) use merger::Merger;
 
 /// A set of non-empty, named edges over named vertices.
 ///
@@ -29,6 +31,7 @@ pub struct Hypergraph {
     incidence: Rows<EdgeId>,
     /// For `r(a,b), s(b,a)` this is `[("s", Some(r))]`; an empty edge has `None`.
     dropped: Vec<(Box<str>, Option<EdgeId>)>,
+    numbering: Option<(usize, usize)>,
 }
 
 impl Hypergraph {
@@ -87,6 +90,20 @@ impl Hypergraph {
     /// An edge's name.
     pub fn edge_name(&self, edge: EdgeId) -> &str {
         &self.edge_names[edge.index()]
+    }
+
+    /// Records that the names are a file's numbers, out of so many vertices and edges.
+    pub(crate) fn numbered(self, vertices: usize, edges: usize) -> Self {
+        Self { numbering: Some((vertices, edges)), ..self }
+    }
+
+    pub(crate) fn numbering(&self) -> Option<(usize, usize)> {
+        self.numbering
+    }
+
+    /// The sum of the sizes of the edges.
+    pub(crate) fn incidences(&self) -> usize {
+        self.members.items.len()
     }
 
     /// The source's empty and repeated edges, each with the kept edge that equals it.

@@ -17,19 +17,31 @@ pub(super) enum Argument {
 const ARGUMENTS: [(&str, &str); 9] = [
     ("trivial", "A hypergraph with an edge needs a node of weight 1."),
     ("cyclic", "The hypergraph has no join tree, and only acyclic hypergraphs have width 1."),
-    ("clique", "Some vertices are pairwise adjacent, so one bag holds them all, and they have no cheaper cover."),
+    (
+        "clique",
+        "Some vertices are pairwise adjacent, so one bag holds them all, and they have no cheaper cover.",
+    ),
     (
         "connectivity",
         "Each vertex lies in at most two edges, and fewer edges cannot cut the rest into halves, as some node must.",
     ),
-    ("minor", "A smaller hypergraph, made by steps that never raise the width, has no narrower decomposition."),
-    ("block-search", "An exhaustive bottom-up search over potential maximal cliques found no narrower decomposition."),
+    (
+        "minor",
+        "A smaller hypergraph, made by steps that never raise the width, has no narrower decomposition.",
+    ),
+    (
+        "block-search",
+        "An exhaustive bottom-up search over potential maximal cliques found no narrower decomposition.",
+    ),
     ("top-down-search", "An exhaustive top-down search found no narrower hypertree decomposition."),
     (
         "subedge-search",
         "An exhaustive top-down search found no narrower hypertree decomposition, even with parts of edges added.",
     ),
-    ("separator-search", "An exhaustive search over balanced separators found no narrower decomposition."),
+    (
+        "separator-search",
+        "An exhaustive search over balanced separators found no narrower decomposition.",
+    ),
 ];
 
 impl Argument {

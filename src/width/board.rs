@@ -19,7 +19,9 @@ pub(super) struct Board<'a> {
 
 impl<'a> Board<'a> {
     pub fn new(graph: &'a Hypergraph, observer: &'a (dyn Fn(&Bounds) + Sync)) -> Self {
-        let start = |measure| Bounds::at_least(measure, graph.edge_count().min(1).into(), Argument::Trivial.name());
+        let start = |measure| {
+            Bounds::at_least(measure, graph.edge_count().min(1).into(), Argument::Trivial.name())
+        };
         Self { graph, bounds: Mutex::new(Measure::ALL.map(start)), observer }
     }
 
@@ -44,7 +46,8 @@ impl<'a> Board<'a> {
 
     fn raise_by(&self, measure: Measure, lower: &Fraction, argument: &str) {
         self.update(|bounds| {
-            let rounded = if bounds.measure() == Measure::Fhw { lower.clone() } else { lower.ceil().into() };
+            let rounded =
+                if bounds.measure() == Measure::Fhw { lower.clone() } else { lower.ceil().into() };
             bounds.measure() <= measure && bounds.raise(rounded, argument)
         });
     }
@@ -53,7 +56,10 @@ impl<'a> Board<'a> {
         for bounds in &mut *lock(&self.bounds) {
             if change(bounds) {
                 let (measure, lower) = (bounds.measure(), bounds.lower());
-                assert!(bounds.upper().is_none_or(|upper| lower <= upper), "the bounds on {measure} contradict each other");
+                assert!(
+                    bounds.upper().is_none_or(|upper| lower <= upper),
+                    "the bounds on {measure} contradict each other"
+                );
                 (self.observer)(bounds);
             }
         }

@@ -91,3 +91,44 @@ impl Bounds {
         }
     }
 }
+
+impl Bounds {
+    pub(crate) fn answer(&self, k: &Fraction) -> &'static str {
+        self.at_most(k).map_or("unknown", |yes| if yes { "yes" } else { "no" })
+    }
+
+    /// A line of `width --json`.
+    pub(crate) fn to_json(
+        &self,
+        name: &str,
+        graph: &Hypergraph,
+        at_most: Option<&Fraction>,
+    ) -> serde_json::Value {
+        let mut line = serde_json::json!({
+            "name": name,
+            "measure": self.measure.name(),
+            "lower": self.lower.to_json(),
+            "upper": self.upper().map(Fraction::to_json),
+            "exact": self.is_exact(),
+            "lower_by": self.lower_by,
+            "lower_fraction": self.lower.to_string(),
+            "upper_fraction": self.upper().map(Fraction::to_string),
+        });
+        at_most.into_iter().for_each(|k| line["answer"] = self.answer(k).into());
+        line["decomposition"] =
+            self.decomposition().map(|tree| crate::formats::json::nodes(graph, tree)).into();
+        line
+    }
+}
+
+/// `hw = 2`, `2 <= ghw <= 3` or `fhw >= 3/2`.
+impl std::fmt::Display for Bounds {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { measure, lower, .. } = self;
+        match self.upper() {
+            Some(upper) if upper == lower => write!(formatter, "{measure} = {upper}"),
+            Some(upper) => write!(formatter, "{lower} <= {measure} <= {upper}"),
+            None => write!(formatter, "{measure} >= {lower}"),
+        }
+    }
+}

@@ -29,7 +29,13 @@ pub(super) struct Budget {
 impl Budget {
     pub fn new(time: Duration, steps: u64) -> Self {
         let deadline = Instant::now().checked_add(time);
-        Self { deadline, flags: Vec::new(), spent: 0, cap: steps, next_check: BETWEEN_CHECKS.min(steps) }
+        Self {
+            deadline,
+            flags: Vec::new(),
+            spent: 0,
+            cap: steps,
+            next_check: BETWEEN_CHECKS.min(steps),
+        }
     }
 
     /// The same budget, which also ends once `flag` is set.
@@ -41,7 +47,8 @@ impl Budget {
     /// A budget that ends after a third of the time and steps that this one has left.
     pub fn third(&self) -> Self {
         let now = Instant::now();
-        let deadline = self.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / 3);
+        let deadline =
+            self.deadline.map(|deadline| now + deadline.saturating_duration_since(now) / 3);
         let cap = self.spent + self.cap.saturating_sub(self.spent) / 3;
         Self { deadline, cap, next_check: 0, ..self.clone() }
     }
@@ -67,7 +74,11 @@ impl Budget {
     }
 
     /// Runs `work` for at most `steps`. `None` if it needed more; `Stop` if all is spent.
-    pub fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Timed<T>) -> Timed<Option<T>> {
+    pub fn within<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Timed<T>,
+    ) -> Timed<Option<T>> {
         let outer = self.cap;
         self.cap = outer.min(self.spent.saturating_add(steps));
         self.next_check = self.next_check.min(self.cap);

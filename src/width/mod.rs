@@ -41,7 +41,11 @@ pub fn widths(graph: &Hypergraph, options: &WidthOptions) -> Vec<Bounds> {
 }
 
 /// As [`widths`], and calls `observer` whenever a bound on a wanted measure improves.
-pub(crate) fn widths_observed(graph: &Hypergraph, options: &WidthOptions, observer: &(dyn Fn(&Bounds) + Sync)) -> Vec<Bounds> {
+pub(crate) fn widths_observed(
+    graph: &Hypergraph,
+    options: &WidthOptions,
+    observer: &(dyn Fn(&Bounds) + Sync),
+) -> Vec<Bounds> {
     let budget = options.budget();
     let wanted = |bounds: &Bounds| {
         if options.measures.contains(&bounds.measure()) {
@@ -52,7 +56,9 @@ pub(crate) fn widths_observed(graph: &Hypergraph, options: &WidthOptions, observ
     options.known.iter().for_each(|known| board.recall(known));
     let graph = sparse::Sparse::of(graph);
     match options.algorithm {
-        Some(algorithm) => on_deep_stacks([()], |()| named::run(algorithm, &graph, &board, options, budget.clone())),
+        Some(algorithm) => on_deep_stacks([()], |()| {
+            named::run(algorithm, &graph, &board, options, budget.clone())
+        }),
         None => portfolio::run(&graph, &board, options, budget),
     }
     options.measures.iter().map(|&measure| board.get(measure)).collect()
@@ -64,7 +70,8 @@ fn on_deep_stacks<T: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) 
     /// Only the pages that are touched take memory.
     const STACK: usize = 256 << 20;
     std::thread::scope(|scope| {
-        let spawn = |item| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(item));
+        let spawn =
+            |item| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(item));
         let threads: Vec<_> = items.into_iter().map(spawn).collect();
         for thread in threads {
             if let Err(panic) = thread.expect("the system starts a thread").join() {

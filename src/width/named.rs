@@ -13,7 +13,13 @@ use super::{Algorithm, WidthOptions};
 use crate::decomposition::{Fraction, Measure};
 use crate::hypergraph::bits::Bits;
 
-pub(super) fn run(algorithm: Algorithm, graph: &Sparse, board: &Board<'_>, options: &WidthOptions, mut budget: Budget) {
+pub(super) fn run(
+    algorithm: Algorithm,
+    graph: &Sparse,
+    board: &Board<'_>,
+    options: &WidthOptions,
+    mut budget: Budget,
+) {
     let Ok(kernel) = Kernel::new(graph, &mut budget) else { return };
     let run = Run { algorithm, graph, kernel: &kernel, board, options };
     // However it stops, the board holds what it has proved.
@@ -31,7 +37,9 @@ struct Run<'a> {
 impl Run<'_> {
     fn all<const W: usize>(&self, dense: &Dense<W>, budget: &mut Budget) -> Timed<()> {
         let (measure, argument) = match self.algorithm {
-            Algorithm::DetK | Algorithm::ImproveHd | Algorithm::FracImproveHd => (Measure::Hw, Argument::TopDown),
+            Algorithm::DetK | Algorithm::ImproveHd | Algorithm::FracImproveHd => {
+                (Measure::Hw, Argument::TopDown)
+            }
             Algorithm::GlobalBip | Algorithm::LocalBip => (Measure::Ghw, Argument::Subedges),
             Algorithm::BalSep | Algorithm::BalDet => (Measure::Ghw, Argument::Separators),
         };
@@ -49,12 +57,21 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn decide<const W: usize>(&self, dense: &Dense<W>, k: usize, budget: &mut Budget) -> Timed<Option<Rooted>> {
+    fn decide<const W: usize>(
+        &self,
+        dense: &Dense<W>,
+        k: usize,
+        budget: &mut Budget,
+    ) -> Timed<Option<Rooted>> {
         let memory = self.options.memory;
         let mut top_down = TopDown::new(k, memory);
         match self.algorithm {
-            Algorithm::BalSep => return BalancedSearch::new(k, false, memory).decompose(dense, budget),
-            Algorithm::BalDet => return BalancedSearch::new(k, true, memory).decompose(dense, budget),
+            Algorithm::BalSep => {
+                return BalancedSearch::new(k, false, memory).decompose(dense, budget);
+            }
+            Algorithm::BalDet => {
+                return BalancedSearch::new(k, true, memory).decompose(dense, budget);
+            }
             Algorithm::GlobalBip => return global_bip(dense, k, memory, budget),
             Algorithm::LocalBip => top_down.local_subedges = true,
             Algorithm::DetK | Algorithm::ImproveHd | Algorithm::FracImproveHd => {}
@@ -64,16 +81,30 @@ impl Run<'_> {
 
     /// Covers the bags of `nodes` fractionally. frac-improve-hd then asks for a hypertree
     /// decomposition of width `k` whose bags cost less, until there is none.
-    fn improve<const W: usize>(&self, dense: &Dense<W>, k: usize, mut nodes: Rooted, budget: &mut Budget) -> Timed<()> {
+    fn improve<const W: usize>(
+        &self,
+        dense: &Dense<W>,
+        k: usize,
+        mut nodes: Rooted,
+        budget: &mut Budget,
+    ) -> Timed<()> {
         loop {
             // Each edge with a vertex of its own, which the kernel lacks, becomes a leaf.
             let bags = nodes.iter().map(|(node, _)| self.kernel.0.lift(&node.bag));
-            let leaves = self.graph.edges.iter().filter(|edge| edge.iter().any(|&v| self.graph.incident[v].len() == 1));
+            let leaves = self
+                .graph
+                .edges
+                .iter()
+                .filter(|edge| edge.iter().any(|&v| self.graph.incident[v].len() == 1));
             let bags = bags.chain(leaves.cloned()).collect();
-            let covered = cover_bags(self.graph, bags, Cost::Fractional, &Fraction::default(), true, budget)?;
+            let covered =
+                cover_bags(self.graph, bags, Cost::Fractional, &Fraction::default(), true, budget)?;
             let width = covered.iter().map(Covered::weight).max().unwrap_or_default();
-            self.board.offer(Measure::Fhw, decomposition(assemble(self.graph.vertex_count(), covered)));
-            if self.algorithm == Algorithm::ImproveHd || self.options.settled_by(&self.board.get(Measure::Fhw)) {
+            self.board
+                .offer(Measure::Fhw, decomposition(assemble(self.graph.vertex_count(), covered)));
+            if self.algorithm == Algorithm::ImproveHd
+                || self.options.settled_by(&self.board.get(Measure::Fhw))
+            {
                 return Ok(());
             }
             let mut top_down = TopDown::new(k, self.options.memory / 2);
@@ -84,16 +115,25 @@ impl Run<'_> {
     }
 }
 
-fn global_bip<const W: usize>(dense: &Dense<W>, k: usize, memory: usize, budget: &mut Budget) -> Timed<Option<Rooted>> {
-    let parts = subedges::global(dense, k, memory / (256 * size_of::<Bits<W>>()), budget)?.ok_or(Stop)?;
+fn global_bip<const W: usize>(
+    dense: &Dense<W>,
+    k: usize,
+    memory: usize,
+    budget: &mut Budget,
+) -> Timed<Option<Rooted>> {
+    let parts =
+        subedges::global(dense, k, memory / (256 * size_of::<Bits<W>>()), budget)?.ok_or(Stop)?;
     let edges = dense.edges.iter().copied().chain(parts.iter().map(|part| part.set));
     let extended = Dense::from_edges(dense.vertex_count(), edges.collect());
-    let whole = |edge: usize| edge.checked_sub(dense.edges.len()).map_or(edge, |part| parts[part].edge);
+    let whole =
+        |edge: usize| edge.checked_sub(dense.edges.len()).map_or(edge, |part| parts[part].edge);
     let restore = |(node, parent): (Covered, Option<usize>)| {
         let mut edges: Vec<usize> = node.cover.iter().map(|(edge, _)| whole(*edge)).collect();
         edges.sort_unstable();
         edges.dedup();
         (Covered::by_edges(node.bag, edges), parent)
     };
-    Ok(TopDown::new(k, memory / 2).decompose(&extended, budget)?.map(|nodes| nodes.into_iter().map(restore).collect()))
+    Ok(TopDown::new(k, memory / 2)
+        .decompose(&extended, budget)?
+        .map(|nodes| nodes.into_iter().map(restore).collect()))
 }

@@ -37,7 +37,8 @@ impl Sparse {
 
     pub fn of(graph: &Hypergraph) -> Self {
         let edges = graph.edges().map(|e| graph.vertices_of(e).iter().map(|v| v.index()).collect());
-        let incident = graph.vertices().map(|v| graph.edges_of(v).iter().map(|e| e.index()).collect());
+        let incident =
+            graph.vertices().map(|v| graph.edges_of(v).iter().map(|e| e.index()).collect());
         Self { edges: edges.collect(), incident: incident.collect() }
     }
 
@@ -52,7 +53,10 @@ impl Sparse {
 
     /// Each edge that meets `bag`, ascending, with the positions in `bag` that it holds.
     pub fn traces(&self, bag: &[usize]) -> Vec<(usize, Bag)> {
-        let pairs = bag.iter().enumerate().flat_map(|(at, &v)| self.incident[v].iter().map(move |&e| (e, at)));
+        let pairs = bag
+            .iter()
+            .enumerate()
+            .flat_map(|(at, &v)| self.incident[v].iter().map(move |&e| (e, at)));
         let mut pairs: Vec<(usize, usize)> = pairs.collect();
         pairs.sort_unstable();
         let trace = |run: &[(usize, usize)]| (run[0].0, run.iter().map(|pair| pair.1).collect());
@@ -62,7 +66,12 @@ impl Sparse {
     /// The hypergraph induced on `vertices`, with twins merged, repeated edges dropped, and the
     /// vertices numbered by rising degree. With `maximal`, edges inside others go too, which
     /// keeps ghw and fhw but not hw.
-    pub fn induced(&self, vertices: &[usize], maximal: bool, budget: &mut Budget) -> Timed<Derived> {
+    pub fn induced(
+        &self,
+        vertices: &[usize],
+        maximal: bool,
+        budget: &mut Budget,
+    ) -> Timed<Derived> {
         budget.spend(vertices.iter().map(|&v| 40 * self.incident[v].len()).sum())?;
         let (origin, traces): (Vec<usize>, Vec<Bag>) = self.traces(vertices).into_iter().unzip();
         let cut = Self::new(vertices.len(), traces);
@@ -70,7 +79,8 @@ impl Sparse {
         let mut seen: FxHashMap<&Bag, usize> = FxHashMap::default();
         for (index, edge) in cut.edges.iter().enumerate() {
             budget.spend(10 + edge.len())?;
-            kept[index] = *seen.entry(edge).or_insert(index) == index && !(maximal && cut.lies_in_larger(edge, budget)?);
+            kept[index] = *seen.entry(edge).or_insert(index) == index
+                && !(maximal && cut.lies_in_larger(edge, budget)?);
         }
         let mut classes: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
         let mut by_edges: FxHashMap<Vec<usize>, usize> = FxHashMap::default();
@@ -88,21 +98,27 @@ impl Sparse {
         for (vertex, (incident, _)) in classes.iter().enumerate() {
             incident.iter().for_each(|&edge| edges[edge].push(vertex));
         }
-        let (origin, edges) = origin.into_iter().zip(edges).filter(|(_, edge)| !edge.is_empty()).unzip();
+        let (origin, edges) =
+            origin.into_iter().zip(edges).filter(|(_, edge)| !edge.is_empty()).unzip();
         let twins: Vec<Vec<usize>> = classes.into_iter().map(|(_, twins)| twins).collect();
         Ok(Derived { graph: Self::new(twins.len(), edges), twins, origin })
     }
 
     fn lies_in_larger(&self, edge: &[usize], budget: &mut Budget) -> Timed<bool> {
-        let rarest = edge.iter().map(|&vertex| &self.incident[vertex]).min_by_key(|edges| edges.len());
+        let rarest =
+            edge.iter().map(|&vertex| &self.incident[vertex]).min_by_key(|edges| edges.len());
         let others = rarest.map_or(&[][..], Vec::as_slice);
         budget.spend(4 * others.len())?;
-        Ok(others.iter().map(|&other| &self.edges[other]).any(|other| other.len() > edge.len() && is_subset(edge, other)))
+        Ok(others
+            .iter()
+            .map(|&other| &self.edges[other])
+            .any(|other| other.len() > edge.len() && is_subset(edge, other)))
     }
 
     /// The connected components among the vertices that lie in an edge.
     pub fn components(&self) -> Vec<Bag> {
-        let (mut seen, mut used) = (vec![false; self.vertex_count()], vec![false; self.edges.len()]);
+        let (mut seen, mut used) =
+            (vec![false; self.vertex_count()], vec![false; self.edges.len()]);
         let mut components = Vec::new();
         for start in (0..seen.len()).filter(|&vertex| !self.incident[vertex].is_empty()) {
             if std::mem::replace(&mut seen[start], true) {
@@ -111,8 +127,15 @@ impl Sparse {
             let (mut component, mut next) = (vec![start], 0);
             while let Some(&vertex) = component.get(next) {
                 next += 1;
-                for &edge in self.incident[vertex].iter().filter(|&&e| !std::mem::replace(&mut used[e], true)) {
-                    component.extend(self.edges[edge].iter().filter(|&&v| !std::mem::replace(&mut seen[v], true)));
+                for &edge in self.incident[vertex]
+                    .iter()
+                    .filter(|&&e| !std::mem::replace(&mut used[e], true))
+                {
+                    component.extend(
+                        self.edges[edge]
+                            .iter()
+                            .filter(|&&v| !std::mem::replace(&mut seen[v], true)),
+                    );
                 }
             }
             component.sort_unstable();
@@ -132,7 +155,8 @@ impl Derived {
 
     /// Bags of the larger hypergraph, cut down to this one. Empty ones go.
     pub fn project(&self, bags: &[Bag]) -> Vec<Bag> {
-        let own: FxHashMap<usize, usize> = self.twins.iter().enumerate().map(|(vertex, twins)| (twins[0], vertex)).collect();
+        let own: FxHashMap<usize, usize> =
+            self.twins.iter().enumerate().map(|(vertex, twins)| (twins[0], vertex)).collect();
         let cut = |bag: &Bag| {
             let mut cut: Bag = bag.iter().filter_map(|vertex| own.get(vertex).copied()).collect();
             cut.sort_unstable();

@@ -37,7 +37,11 @@ impl Covered {
         self.bag.sort_unstable();
         self.cover.sort_unstable_by_key(|(edge, _)| *edge);
         let cover = self.cover.into_iter().map(|(edge, weight)| (EdgeId::new(edge), weight));
-        Node { parent, bag: self.bag.into_iter().map(VertexId::new).collect(), cover: cover.collect() }
+        Node {
+            parent,
+            bag: self.bag.into_iter().map(VertexId::new).collect(),
+            cover: cover.collect(),
+        }
     }
 }
 
@@ -55,7 +59,8 @@ pub(super) fn join_tree(graph: &Sparse, root: usize) -> Option<Shape> {
     let count = graph.edges.len();
     let mut brought_by: Vec<Option<usize>> = vec![None; graph.vertex_count()];
     let (mut seen, mut done) = (vec![0; count], vec![false; count]);
-    let mut buckets: Vec<Vec<usize>> = vec![(0..count).rev().chain((root < count).then_some(root)).collect()];
+    let mut buckets: Vec<Vec<usize>> =
+        vec![(0..count).rev().chain((root < count).then_some(root)).collect()];
     let mut shape = Shape::new();
     while let Some(bucket) = buckets.last_mut() {
         let Some(edge) = bucket.pop() else {
@@ -65,7 +70,8 @@ pub(super) fn join_tree(graph: &Sparse, root: usize) -> Option<Shape> {
         if std::mem::replace(&mut done[edge], true) {
             continue;
         }
-        let (old, new): (Bag, Bag) = graph.edges[edge].iter().partition(|&&v| brought_by[v].is_some());
+        let (old, new): (Bag, Bag) =
+            graph.edges[edge].iter().partition(|&&v| brought_by[v].is_some());
         let parent = old.iter().filter_map(|&vertex| brought_by[vertex]).max();
         if parent.is_some_and(|parent| !is_subset(&old, &graph.edges[shape[parent].0])) {
             return None;
@@ -89,7 +95,8 @@ pub(super) fn join_tree(graph: &Sparse, root: usize) -> Option<Shape> {
 
 /// The tree of the bags of a tree decomposition.
 pub(super) fn shape_of(vertices: usize, bags: Vec<Bag>, root: usize) -> Shape {
-    join_tree(&Sparse::new(vertices, bags), root).expect("the bags of a tree decomposition are acyclic")
+    join_tree(&Sparse::new(vertices, bags), root)
+        .expect("the bags of a tree decomposition are acyclic")
 }
 
 /// Nodes with the positions of their parents, parents first.
@@ -104,7 +111,9 @@ pub(super) fn assemble(vertices: usize, nodes: Vec<Covered>) -> Rooted {
 }
 
 pub(super) fn decomposition(nodes: Rooted) -> Decomposition {
-    Decomposition { nodes: nodes.into_iter().map(|(node, parent)| node.into_node(parent)).collect() }
+    Decomposition {
+        nodes: nodes.into_iter().map(|(node, parent)| node.into_node(parent)).collect(),
+    }
 }
 
 /// The bags of a decomposition.

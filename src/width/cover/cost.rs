@@ -29,10 +29,20 @@ impl<const W: usize> Costs<W> {
     }
 
     /// The cost of `bag` if that lies within `low..=high`; else any number on the same side.
-    pub fn between(&mut self, graph: &Dense<W>, bag: Bits<W>, low: f64, high: f64, budget: &mut Budget) -> Timed<f64> {
+    pub fn between(
+        &mut self,
+        graph: &Dense<W>,
+        bag: Bits<W>,
+        low: f64,
+        high: f64,
+        budget: &mut Budget,
+    ) -> Timed<f64> {
         budget.spend(15 * W)?;
-        let settled = |(lower, upper): (f64, f64)| upper < low - CLOSE || lower > high + CLOSE || upper - lower < CLOSE;
-        let mut range = self.cache.get(&bag).unwrap_or_else(|| (graph.scattered(bag) as f64, bag.len() as f64));
+        let settled = |(lower, upper): (f64, f64)| {
+            upper < low - CLOSE || lower > high + CLOSE || upper - lower < CLOSE
+        };
+        let mut range =
+            self.cache.get(&bag).unwrap_or_else(|| (graph.scattered(bag) as f64, bag.len() as f64));
         if !settled(range) {
             range.1 = range.1.min(self.integral.greedy(graph, bag, budget)? as f64);
             if !settled(range) && self.cost == Cost::Fractional && bag.len() <= LARGEST_PROGRAM {
@@ -42,7 +52,9 @@ impl<const W: usize> Costs<W> {
             }
             while !settled(range) {
                 let k = (range.1 - 1.0).min((high + CLOSE).floor());
-                match budget.within(EFFORT, |budget| self.integral.at_most(graph, bag, k as usize, budget))? {
+                match budget.within(EFFORT, |budget| {
+                    self.integral.at_most(graph, bag, k as usize, budget)
+                })? {
                     Some(true) => range.1 = self.integral.chosen.len() as f64,
                     _ => range.0 = k + 1.0,
                 }

@@ -36,8 +36,15 @@ pub(super) fn rounded_cover(program: &Program, simplex: &Simplex) -> Option<(Vec
     }
     let lightest = loads.into_iter().min().filter(|&load| load > 0)?;
     let (packing, heaviest) = packed(program, simplex);
-    let optimal = weights.iter().sum::<usize>() as u128 * heaviest as u128 == packing as u128 * lightest as u128;
-    let fraction = |&weight: &usize| if weight == 0 { Fraction::default() } else { Fraction::new(weight.min(lightest), lightest) };
+    let optimal = weights.iter().sum::<usize>() as u128 * heaviest as u128
+        == packing as u128 * lightest as u128;
+    let fraction = |&weight: &usize| {
+        if weight == 0 {
+            Fraction::default()
+        } else {
+            Fraction::new(weight.min(lightest), lightest)
+        }
+    };
     Some((weights.iter().map(fraction).collect(), optimal))
 }
 
@@ -50,15 +57,21 @@ pub(super) fn optimal_cover(program: &Program, budget: &mut Budget) -> Timed<Vec
         row.iter().chain([&columns]).for_each(|&column| cells[column] = 1.into());
     }
     cells[rows][..columns].fill((-1).into());
-    let (mut nonbasic, mut basic): (Vec<usize>, Vec<usize>) = ((0..columns).collect(), (columns..columns + rows).collect());
+    let (mut nonbasic, mut basic): (Vec<usize>, Vec<usize>) =
+        ((0..columns).collect(), (columns..columns + rows).collect());
     let mut denominator = BigInt::from(1);
     for pivots in 0.. {
         let improving = (0..columns).filter(|&c| cells[rows][c].is_negative());
         let careful = pivots > 4 * (rows + columns);
-        let column = if careful { improving.min_by_key(|&c| nonbasic[c]) } else { improving.min_by_key(|&c| &cells[rows][c]) };
+        let column = if careful {
+            improving.min_by_key(|&c| nonbasic[c])
+        } else {
+            improving.min_by_key(|&c| &cells[rows][c])
+        };
         let Some(column) = column else { break };
         let by_ratio = |&a: &usize, &b: &usize| {
-            (&cells[a][columns] * &cells[b][column], basic[a]).cmp(&(&cells[b][columns] * &cells[a][column], basic[b]))
+            (&cells[a][columns] * &cells[b][column], basic[a])
+                .cmp(&(&cells[b][columns] * &cells[a][column], basic[b]))
         };
         let row = (0..rows).filter(|&r| cells[r][column].is_positive()).min_by(by_ratio);
         let row = row.expect("each vertex lies in an edge, so a packing is bounded");

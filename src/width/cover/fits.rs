@@ -58,7 +58,13 @@ impl<const W: usize> Fits<W> {
             loader: Loader::default(),
             program: Program::default(),
             simplex: Simplex::default(),
-            focus: Focus { bag: Bits::EMPTY, weight: 0, blocked: Bits::EMPTY, room: Vec::new(), scratch: Vec::new() },
+            focus: Focus {
+                bag: Bits::EMPTY,
+                weight: 0,
+                blocked: Bits::EMPTY,
+                room: Vec::new(),
+                scratch: Vec::new(),
+            },
         }
     }
 
@@ -81,16 +87,25 @@ impl<const W: usize> Fits<W> {
         Ok(fits)
     }
 
-    fn fits_fractionally(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
+    fn fits_fractionally(
+        &mut self,
+        graph: &Dense<W>,
+        bag: Bits<W>,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         if self.integral.greedy(graph, bag, budget)? <= self.whole {
             return Ok(true);
         }
         self.loader.load(graph, bag, &mut self.program, budget)?;
-        if self.simplex.solve(&self.program, self.approximate - CLOSE, budget)? < self.approximate - CLOSE {
+        if self.simplex.solve(&self.program, self.approximate - CLOSE, budget)?
+            < self.approximate - CLOSE
+        {
             return Ok(true);
         }
         let (packed, load) = exact::packed(&self.program, &self.simplex);
-        let reaches = |(top, bottom): (u64, u64)| packed as u128 * u128::from(bottom) >= u128::from(top) * load as u128;
+        let reaches = |(top, bottom): (u64, u64)| {
+            packed as u128 * u128::from(bottom) >= u128::from(top) * load as u128
+        };
         if self.ratio.map_or_else(|| Fraction::new(packed, load) >= self.limit, reaches) {
             return Ok(false);
         }
@@ -120,10 +135,14 @@ impl<const W: usize> Fits<W> {
         traces.sort_by_cached_key(|(_, trace)| std::cmp::Reverse(trace.len()));
         let (mut reach, mut useless): (Bits<W>, Vec<Bits<W>>) = (bag, Vec::new());
         for &(edge, trace) in &traces {
-            if graph.edges[edge].is_subset(&reach) || useless.iter().any(|other| trace.is_subset(other)) {
+            if graph.edges[edge].is_subset(&reach)
+                || useless.iter().any(|other| trace.is_subset(other))
+            {
                 continue;
             }
-            if graph.scattered(bag - trace) > fewer || !self.integral.at_most(graph, bag - trace, fewer, budget)? {
+            if graph.scattered(bag - trace) > fewer
+                || !self.integral.at_most(graph, bag - trace, fewer, budget)?
+            {
                 useless.push(trace);
                 continue;
             }
@@ -144,7 +163,12 @@ impl<const W: usize> Fits<W> {
         Ok(reach)
     }
 
-    fn focus_fractionally(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<Bits<W>> {
+    fn focus_fractionally(
+        &mut self,
+        graph: &Dense<W>,
+        bag: Bits<W>,
+        budget: &mut Budget,
+    ) -> Timed<Bits<W>> {
         self.loader.load(graph, bag, &mut self.program, budget)?;
         self.simplex.solve(&self.program, f64::INFINITY, budget)?;
         let focus = &mut self.focus;
@@ -157,7 +181,8 @@ impl<const W: usize> Fits<W> {
         let mut reach = bag;
         for vertex in graph.all - bag {
             budget.spend(graph.incident[vertex].len())?;
-            let room = graph.incident[vertex].iter().map(|&edge| focus.room[edge]).min().unwrap_or(0);
+            let room =
+                graph.incident[vertex].iter().map(|&edge| focus.room[edge]).min().unwrap_or(0);
             if room < UNIT / 1024 {
                 focus.blocked.insert(vertex);
             }

@@ -28,7 +28,13 @@ pub(in crate::width) struct SetCover<const W: usize> {
 
 impl<const W: usize> SetCover<W> {
     /// Whether at most `k` edges hold all of `bag`.
-    pub fn at_most(&mut self, graph: &Dense<W>, bag: Bits<W>, k: usize, budget: &mut Budget) -> Timed<bool> {
+    pub fn at_most(
+        &mut self,
+        graph: &Dense<W>,
+        bag: Bits<W>,
+        k: usize,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         self.load(graph, bag, budget)?;
         self.branch(graph, bag, k, 0, budget)
     }
@@ -69,10 +75,18 @@ impl<const W: usize> SetCover<W> {
     }
 
     /// Covers `rest` from the traces that start at `from`, which are already cut down to it.
-    fn branch(&mut self, graph: &Dense<W>, mut rest: Bits<W>, k: usize, from: usize, budget: &mut Budget) -> Timed<bool> {
+    fn branch(
+        &mut self,
+        graph: &Dense<W>,
+        mut rest: Bits<W>,
+        k: usize,
+        from: usize,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         let end = self.traces.len();
         budget.spend((15 + 5 * (end - from)) * W)?;
-        let (mut once, mut twice, mut thrice, mut largest) = (Bits::EMPTY, Bits::EMPTY, Bits::EMPTY, 0);
+        let (mut once, mut twice, mut thrice, mut largest) =
+            (Bits::EMPTY, Bits::EMPTY, Bits::EMPTY, 0);
         for trace in &self.traces[from..] {
             thrice |= twice & trace.set;
             twice |= once & trace.set;

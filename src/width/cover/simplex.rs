@@ -45,7 +45,13 @@ pub(super) struct Loader<const W: usize> {
 
 impl<const W: usize> Loader<W> {
     /// Leaves out each row that lies inside another.
-    pub fn load(&mut self, graph: &Dense<W>, bag: Bits<W>, program: &mut Program, budget: &mut Budget) -> Timed<()> {
+    pub fn load(
+        &mut self,
+        graph: &Dense<W>,
+        bag: Bits<W>,
+        program: &mut Program,
+        budget: &mut Budget,
+    ) -> Timed<()> {
         self.column.resize(graph.vertex_count(), 0);
         bag.into_iter().enumerate().for_each(|(column, vertex)| self.column[vertex] = column);
         self.traces.clear();
@@ -107,7 +113,9 @@ impl Simplex {
         for pivots in 0.. {
             // Bland's rule is slow, but cannot cycle.
             let careful = pivots > 4 * (rows + columns);
-            let Some(column) = self.entering(careful).filter(|_| self.value() <= enough) else { break };
+            let Some(column) = self.entering(careful).filter(|_| self.value() <= enough) else {
+                break;
+            };
             let Some(row) = self.leaving(column, careful) else { break };
             let touched = self.pivot(row, column);
             budget.spend(2 * rows + columns + touched * (4 + stride / 4))?;
@@ -126,7 +134,9 @@ impl Simplex {
     fn entering(&self, careful: bool) -> Option<usize> {
         let objective = self.objective();
         if careful {
-            return (0..self.columns).filter(|&c| objective[c] < -TINY).min_by_key(|&c| self.nonbasic[c]);
+            return (0..self.columns)
+                .filter(|&c| objective[c] < -TINY)
+                .min_by_key(|&c| self.nonbasic[c]);
         }
         let (mut best, mut lowest) = (None, -TINY);
         for (column, &cost) in objective.iter().enumerate() {
@@ -138,13 +148,20 @@ impl Simplex {
     }
 
     fn leaving(&self, column: usize, careful: bool) -> Option<usize> {
-        let (mut best, mut least, mut largest): (Option<usize>, f64, f64) = (None, f64::INFINITY, 0.0);
-        for (row, cells) in self.cells.chunks_exact(self.columns + 1).take(self.basic.len()).enumerate() {
+        let (mut best, mut least, mut largest): (Option<usize>, f64, f64) =
+            (None, f64::INFINITY, 0.0);
+        for (row, cells) in
+            self.cells.chunks_exact(self.columns + 1).take(self.basic.len()).enumerate()
+        {
             let (entry, value) = (cells[column], cells[self.columns]);
             if entry <= TINY || value > (least + TINY) * entry {
                 continue;
             }
-            let wins_tie = if careful { best.is_none_or(|b| self.basic[row] < self.basic[b]) } else { entry > largest };
+            let wins_tie = if careful {
+                best.is_none_or(|b| self.basic[row] < self.basic[b])
+            } else {
+                entry > largest
+            };
             if wins_tie || value < (least - TINY) * entry {
                 (best, least, largest) = (Some(row), value / entry, entry);
             }
@@ -166,7 +183,10 @@ impl Simplex {
         for cells in self.cells.chunks_exact_mut(stride) {
             let factor = std::mem::take(&mut cells[column]);
             if factor.abs() > 1e-13 {
-                cells.iter_mut().zip(&self.pivot_row).for_each(|(cell, pivot)| *cell -= factor * pivot);
+                cells
+                    .iter_mut()
+                    .zip(&self.pivot_row)
+                    .for_each(|(cell, pivot)| *cell -= factor * pivot);
                 touched += 1;
             }
         }

@@ -37,7 +37,9 @@ pub(in crate::width) fn cover_bags(
         }
         let local = graph.induced(&node.bag, true, budget)?;
         let effort = if thorough { u64::MAX } else { EFFORT };
-        let better = if cost == Cost::Fractional && (thorough || local.graph.vertex_count() <= LARGEST_PROGRAM) {
+        let better = if cost == Cost::Fractional
+            && (thorough || local.graph.vertex_count() <= LARGEST_PROGRAM)
+        {
             fractional(&local.graph, &width, effort.saturating_mul(100), budget)?
         } else {
             let (below, floor) = (node.cover.len(), width.floor());
@@ -45,7 +47,8 @@ pub(in crate::width) fn cover_bags(
             cover.flatten()
         };
         if let Some(cover) = better {
-            node.cover = cover.into_iter().map(|(edge, weight)| (local.origin[edge], weight)).collect();
+            node.cover =
+                cover.into_iter().map(|(edge, weight)| (local.origin[edge], weight)).collect();
         }
         width = width.max(node.weight());
     }
@@ -53,9 +56,18 @@ pub(in crate::width) fn cover_bags(
 }
 
 /// The smallest cover of all of `graph` found with fewer than `below` edges; `floor` is enough.
-fn integral<const W: usize>(graph: &Sparse, mut below: usize, floor: usize, effort: u64, budget: &mut Budget) -> Timed<Option<Cover>> {
+fn integral<const W: usize>(
+    graph: &Sparse,
+    mut below: usize,
+    floor: usize,
+    effort: u64,
+    budget: &mut Budget,
+) -> Timed<Option<Cover>> {
     let (graph, mut solver, mut best) = (Dense::<W>::new(graph), SetCover::default(), None);
-    while below > floor.max(1) && budget.within(effort, |budget| solver.at_most(&graph, graph.all, below - 1, budget))? == Some(true) {
+    while below > floor.max(1)
+        && budget.within(effort, |budget| solver.at_most(&graph, graph.all, below - 1, budget))?
+            == Some(true)
+    {
         below = solver.chosen.len();
         best = Some(solver.chosen.iter().map(|&edge| (edge, 1.into())).collect());
     }
@@ -63,7 +75,12 @@ fn integral<const W: usize>(graph: &Sparse, mut below: usize, floor: usize, effo
 }
 
 /// A fractional cover of all of `graph`: optimal, or within `floor`, or as near as `effort` gets.
-fn fractional(graph: &Sparse, floor: &Fraction, effort: u64, budget: &mut Budget) -> Timed<Option<Cover>> {
+fn fractional(
+    graph: &Sparse,
+    floor: &Fraction,
+    effort: u64,
+    budget: &mut Budget,
+) -> Timed<Option<Cover>> {
     /// A tableau with more cells is not tried.
     const MOST_CELLS: usize = 1 << 21;
     if graph.edges.len() * graph.vertex_count() > MOST_CELLS {
@@ -77,18 +94,29 @@ fn fractional(graph: &Sparse, floor: &Fraction, effort: u64, budget: &mut Budget
     }
     budget.spend(300 * graph.vertex_count())?;
     let weights = match exact::rounded_cover(&program, &simplex) {
-        Some((weights, optimal)) if optimal || weights.iter().sum::<Fraction>() <= *floor => Some(weights),
-        rounded => budget.within(effort, |budget| exact::optimal_cover(&program, budget))?.or(rounded.map(|r| r.0)),
+        Some((weights, optimal)) if optimal || weights.iter().sum::<Fraction>() <= *floor => {
+            Some(weights)
+        }
+        rounded => budget
+            .within(effort, |budget| exact::optimal_cover(&program, budget))?
+            .or(rounded.map(|r| r.0)),
     };
-    Ok(weights.map(|weights| weights.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero()).collect()))
+    Ok(weights.map(|weights| {
+        weights.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero()).collect()
+    }))
 }
 
 /// Covers the positions `0..size` with some of `traces`, and returns their edges. It takes the
 /// trace with the most uncovered positions, among those the one whose edge has the least `penalty`,
 /// and in the end drops each that the others make needless.
-pub(in crate::width) fn greedy_cover<T: AsRef<[usize]>>(traces: &[(usize, T)], size: usize, penalty: impl Fn(usize) -> usize) -> Vec<usize> {
+pub(in crate::width) fn greedy_cover<T: AsRef<[usize]>>(
+    traces: &[(usize, T)],
+    size: usize,
+    penalty: impl Fn(usize) -> usize,
+) -> Vec<usize> {
     let set = |index: usize| traces[index].1.as_ref();
-    let entry = |index: usize| (set(index).len(), std::cmp::Reverse((penalty(traces[index].0), index)));
+    let entry =
+        |index: usize| (set(index).len(), std::cmp::Reverse((penalty(traces[index].0), index)));
     let mut queue: BinaryHeap<_> = (0..traces.len()).map(entry).collect();
     let (mut holders, mut chosen, mut left) = (vec![0_usize; size], Vec::new(), size);
     while let Some((promised, rank)) = queue.pop().filter(|_| left > 0) {

@@ -11,7 +11,10 @@ use crate::width::dense::Dense;
 const STARTS: usize = 48;
 
 /// Some maximal cliques, grown greedily from the vertices with most neighbours.
-pub(in crate::width) fn cliques<const W: usize>(graph: &Dense<W>, budget: &mut Budget) -> Timed<Vec<Bits<W>>> {
+pub(in crate::width) fn cliques<const W: usize>(
+    graph: &Dense<W>,
+    budget: &mut Budget,
+) -> Timed<Vec<Bits<W>>> {
     let mut starts: Vec<usize> = (0..graph.vertex_count()).collect();
     starts.sort_by_cached_key(|&vertex| std::cmp::Reverse(graph.near[vertex].len()));
     let mut cliques: Vec<Bits<W>> = Vec::new();
@@ -20,7 +23,9 @@ pub(in crate::width) fn cliques<const W: usize>(graph: &Dense<W>, budget: &mut B
             continue;
         }
         let (mut clique, mut open) = (Bits::single(start), graph.near[start].without(start));
-        while let Some(next) = open.into_iter().max_by_key(|&vertex| (graph.near[vertex] & open).len()) {
+        while let Some(next) =
+            open.into_iter().max_by_key(|&vertex| (graph.near[vertex] & open).len())
+        {
             budget.spend(3 * W * open.len())?;
             clique.insert(next);
             open = (open & graph.near[next]).without(next);

@@ -22,7 +22,9 @@ impl Dual {
         let mut neighbours = vec![Vec::new(); graph.edges.len()];
         for edges in &graph.incident {
             match edges[..] {
-                [a, b] => [(a, b), (b, a)].into_iter().for_each(|(from, to)| neighbours[from].push(to)),
+                [a, b] => {
+                    [(a, b), (b, a)].into_iter().for_each(|(from, to)| neighbours[from].push(to))
+                }
                 [] | [_] => {}
                 _ => return None,
             }
@@ -51,13 +53,16 @@ impl Dual {
 
     /// The lower bound on ghw that connectivity gives. Anything up to `known` may be given as 0.
     pub fn connectivity_bound(&self, known: usize, budget: &mut Budget) -> Timed<usize> {
-        let Some(start) = (0..self.0.len()).min_by_key(|&node| self.0[node].len()) else { return Ok(0) };
+        let Some(start) = (0..self.0.len()).min_by_key(|&node| self.0[node].len()) else {
+            return Ok(0);
+        };
         let mut bound = self.0[start].len().min(self.0.len().div_ceil(2));
         // A smallest cut either misses `start` and cuts it from some node, or holds it and cuts
         // two of its neighbours apart (Esfahanian and Hakimi).
         let near = &self.0[start];
         let to_all = (0..self.0.len()).filter(|&node| node != start).map(|node| (start, node));
-        let among = near.iter().enumerate().flat_map(|(at, &a)| near[..at].iter().map(move |&b| (a, b)));
+        let among =
+            near.iter().enumerate().flat_map(|(at, &a)| near[..at].iter().map(move |&b| (a, b)));
         for (from, to) in to_all.chain(among) {
             if bound <= known {
                 return Ok(0);
@@ -70,12 +75,19 @@ impl Dual {
     }
 
     /// How many paths between two nodes that are not adjacent share no other node, up to `most`.
-    fn disjoint_paths(&self, from: usize, to: usize, most: usize, budget: &mut Budget) -> Timed<usize> {
+    fn disjoint_paths(
+        &self,
+        from: usize,
+        to: usize,
+        most: usize,
+        budget: &mut Budget,
+    ) -> Timed<usize> {
         // For each node on a path, the node before it.
         let mut before: Vec<Option<usize>> = vec![None; self.0.len()];
         budget.spend(self.0.len() + 6 * self.0[from].len())?;
         let mut paths = 0;
-        for &middle in self.0[from].iter().filter(|middle| self.0[to].binary_search(middle).is_ok()) {
+        for &middle in self.0[from].iter().filter(|middle| self.0[to].binary_search(middle).is_ok())
+        {
             before[middle] = Some(from);
             paths += 1;
         }

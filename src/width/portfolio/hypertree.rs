@@ -36,7 +36,13 @@ impl Hypertree {
     }
 
     /// Makes attempts for about `steps`. Says if more could help.
-    pub fn run(&mut self, context: Context<'_>, parts: &Parts, steps: u64, budget: &mut Budget) -> Timed<bool> {
+    pub fn run(
+        &mut self,
+        context: Context<'_>,
+        parts: &Parts,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         let until = budget.spent() + steps;
         if parts.kernel.get().is_none() {
             let kernel = Kernel::new(context.graph, budget)?;
@@ -44,7 +50,8 @@ impl Hypertree {
         }
         let kernel = parts.kernel.get().expect("it was just made");
         if self.attempts == 0 {
-            let (graph, memory) = (&kernel.0.graph, context.options.memory / (4 * context.threads()));
+            let (graph, memory) =
+                (&kernel.0.graph, context.options.memory / (4 * context.threads()));
             let fits = graph.edges.len() * graph.vertex_count() < memory;
             self.search = with_words!(graph.vertex_count(), W => fits.then(|| Searches::<W>::boxed(graph, memory))).flatten();
         }
@@ -53,9 +60,20 @@ impl Hypertree {
             let bags = parts.recent_bags();
             budget.spend(bags.iter().map(|bag| 40 * bag.len()).sum())?;
             if self.attempts.is_power_of_two() || self.search.is_none() {
-                let below = context.board.get(Measure::Hw).upper().map_or(usize::MAX, |upper| upper.floor());
+                let below = context
+                    .board
+                    .get(Measure::Hw)
+                    .upper()
+                    .map_or(usize::MAX, |upper| upper.floor());
                 let root = self.pick_root(&bags);
-                let tree = repair_special_condition(context.graph, &bags, root, below, context.most_entries(), budget)?;
+                let tree = repair_special_condition(
+                    context.graph,
+                    &bags,
+                    root,
+                    below,
+                    context.most_entries(),
+                    budget,
+                )?;
                 tree.into_iter().for_each(|tree| context.board.offer(Measure::Hw, tree));
             }
             if !context.is_settled(Measure::Hw) {
@@ -67,10 +85,19 @@ impl Hypertree {
 
     /// One of the larger bags, at random.
     fn pick_root(&mut self, bags: &[Bag]) -> usize {
-        (0..3).map(|_| self.random.random_range(0..bags.len())).max_by_key(|&bag| bags[bag].len()).unwrap_or(0)
+        (0..3)
+            .map(|_| self.random.random_range(0..bags.len()))
+            .max_by_key(|&bag| bags[bag].len())
+            .unwrap_or(0)
     }
 
-    fn attempt(&mut self, context: Context<'_>, kernel: &Kernel, bags: &[Bag], budget: &mut Budget) -> Timed<()> {
+    fn attempt(
+        &mut self,
+        context: Context<'_>,
+        kernel: &Kernel,
+        bags: &[Bag],
+        budget: &mut Budget,
+    ) -> Timed<()> {
         let bags = kernel.0.project(bags);
         let root = self.pick_root(&bags);
         let Some(search) = &mut self.search else { return Ok(()) };
@@ -80,13 +107,19 @@ impl Hypertree {
         let bold = self.attempts % 2 == 1;
         let k = match &context.options.at_most {
             Some(k) => k.floor(),
-            None if bold => hw.lower().max(ghw.upper().unwrap_or(hw.lower())).floor().min(upper - 1),
+            None if bold => {
+                hw.lower().max(ghw.upper().unwrap_or(hw.lower())).floor().min(upper - 1)
+            }
             None => upper - 1,
         };
         let guide = context.options.uses(Technique::Guidance).then_some((&bags[..], root));
         match search.attempt(k, guide, luby(self.attempts.div_ceil(2)), budget)? {
-            Outcome::Found(nodes) => context.board.offer(Measure::Hw, kernel.lift(context.graph, nodes)),
-            Outcome::Refuted => context.board.raise(Measure::Hw, &(k + 1).into(), Argument::TopDown),
+            Outcome::Found(nodes) => {
+                context.board.offer(Measure::Hw, kernel.lift(context.graph, nodes))
+            }
+            Outcome::Refuted => {
+                context.board.raise(Measure::Hw, &(k + 1).into(), Argument::TopDown)
+            }
             Outcome::Unknown | Outcome::OutOfMemory => {}
         }
         Ok(())
@@ -103,7 +136,13 @@ fn luby(mut index: u64) -> u64 {
 
 trait Attempts: Send {
     /// Searches for width `k` along the tree of some bags from a root, for `length` units of time.
-    fn attempt(&mut self, k: usize, guide: Option<(&[Bag], usize)>, length: u64, budget: &mut Budget) -> Timed<Outcome<Rooted>>;
+    fn attempt(
+        &mut self,
+        k: usize,
+        guide: Option<(&[Bag], usize)>,
+        length: u64,
+        budget: &mut Budget,
+    ) -> Timed<Outcome<Rooted>>;
 }
 
 struct Searches<const W: usize> {
@@ -121,12 +160,24 @@ impl<const W: usize> Searches<W> {
 }
 
 impl<const W: usize> Attempts for Searches<W> {
-    fn attempt(&mut self, k: usize, guide: Option<(&[Bag], usize)>, length: u64, budget: &mut Budget) -> Timed<Outcome<Rooted>> {
-        let held = self.searches.iter().position(|search| search.k() == k).map(|at| self.searches.remove(at));
+    fn attempt(
+        &mut self,
+        k: usize,
+        guide: Option<(&[Bag], usize)>,
+        length: u64,
+        budget: &mut Budget,
+    ) -> Timed<Outcome<Rooted>> {
+        let held = self
+            .searches
+            .iter()
+            .position(|search| search.k() == k)
+            .map(|at| self.searches.remove(at));
         let mut search = held.unwrap_or_else(|| TopDown::new(k, self.memory / 2));
         if let Some((bags, root)) = guide {
             let shape = shape_of(self.graph.vertex_count(), bags.to_vec(), root);
-            search.guide = Guide(shape.into_iter().map(|(bag, _)| bags[bag].iter().copied().collect()).collect());
+            search.guide = Guide(
+                shape.into_iter().map(|(bag, _)| bags[bag].iter().copied().collect()).collect(),
+            );
         }
         let unit = (self.graph.vertex_count() * (self.graph.vertex_count() * W * 10 + 3000)) as u64;
         let found = budget.within(unit * length, |budget| search.decompose(&self.graph, budget))?;

@@ -51,7 +51,9 @@ impl Context<'_> {
 pub(super) fn run(graph: &Sparse, board: &Board<'_>, options: &WidthOptions, first_budget: Budget) {
     let context = Context { graph, board, options };
     if let Some(shape) = join_tree(graph, 0) {
-        let node = |(edge, parent): (usize, _)| (Covered::by_edges(graph.edges[edge].clone(), [edge]), parent);
+        let node = |(edge, parent): (usize, _)| {
+            (Covered::by_edges(graph.edges[edge].clone(), [edge]), parent)
+        };
         return board.offer(Measure::Hw, decomposition(shape.into_iter().map(node).collect()));
     }
     board.raise(Measure::Ghw, &2.into(), Argument::Cyclic);
@@ -67,7 +69,13 @@ pub(super) fn run(graph: &Sparse, board: &Board<'_>, options: &WidthOptions, fir
     }
 }
 
-fn solve(context: Context<'_>, measure: Measure, parts: &mut Option<Parts>, workers: &mut [Worker], mut budget: Budget) -> Timed<()> {
+fn solve(
+    context: Context<'_>,
+    measure: Measure,
+    parts: &mut Option<Parts>,
+    workers: &mut [Worker],
+    mut budget: Budget,
+) -> Timed<()> {
     let parts = match parts {
         Some(parts) => parts,
         None => parts.insert(Parts::new(context, &mut budget)?),

@@ -52,7 +52,11 @@ pub(super) struct Parts {
 impl Part {
     /// How to cover its bags for a measure.
     pub fn cost(&self, measure: Measure) -> Cost {
-        if measure == Measure::Fhw && !self.has_whole_covers { Cost::Fractional } else { Cost::Integral }
+        if measure == Measure::Fhw && !self.has_whole_covers {
+            Cost::Fractional
+        } else {
+            Cost::Integral
+        }
     }
 
     /// Reports that no decomposition of this part has bags that all cost less than `lower`.
@@ -70,7 +74,14 @@ impl Part {
     }
 
     /// Covers the bags, and keeps them if they are narrower than the best. Says if they were.
-    pub fn offer(&self, cost: Cost, bags: Vec<Bag>, floor: &Fraction, thorough: bool, budget: &mut Budget) -> Timed<bool> {
+    pub fn offer(
+        &self,
+        cost: Cost,
+        bags: Vec<Bag>,
+        floor: &Fraction,
+        thorough: bool,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         let nodes = cover_bags(&self.derived.graph, bags, cost, floor, thorough, budget)?;
         let width = nodes.iter().map(Covered::weight).max().unwrap_or_default();
         let best = &mut lock(&self.best)[cost as usize];
@@ -113,7 +124,11 @@ impl Parts {
             let (graph, cost) = (&part.derived.graph, part.cost(measure));
             let bags = match part.known(Cost::Integral) {
                 Some(integral) => integral.bags(),
-                None => min_degree(graph, context.most_entries() * graph.size() / context.graph.size(), &mut for_elimination),
+                None => min_degree(
+                    graph,
+                    context.most_entries() * graph.size() / context.graph.size(),
+                    &mut for_elimination,
+                ),
             };
             part.offer(cost, bags, bounds.lower(), false, budget)?;
             if bounds.upper().is_some_and(|upper| *upper < part.best(cost).width) {
@@ -132,8 +147,11 @@ impl Parts {
             return;
         }
         let measure = measure.max(Measure::Ghw);
-        let solutions: Vec<Arc<Solution>> = self.all.iter().map(|part| part.best(part.cost(measure))).collect();
-        if solutions.iter().map(|solution| &solution.width).max() >= context.board.get(measure).upper() {
+        let solutions: Vec<Arc<Solution>> =
+            self.all.iter().map(|part| part.best(part.cost(measure))).collect();
+        if solutions.iter().map(|solution| &solution.width).max()
+            >= context.board.get(measure).upper()
+        {
             return;
         }
         let mut nodes = self.ears.clone();

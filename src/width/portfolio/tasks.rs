@@ -22,7 +22,12 @@ use crate::width::upper::LocalSearch;
 pub(super) trait Task: Send {
     /// Works for about `steps`. Returns the share of the time that it wants from now on, or `None`
     /// if it has nothing more to give.
-    fn run(&mut self, assignment: &Assignment<'_>, steps: u64, budget: &mut Budget) -> Timed<Option<f64>>;
+    fn run(
+        &mut self,
+        assignment: &Assignment<'_>,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<Option<f64>>;
 }
 
 /// A part, and the measure that is wanted.
@@ -85,8 +90,13 @@ impl Assignment<'_> {
 }
 
 /// The tasks for a part, in the order of their first turns.
-pub(super) fn for_part(assignment: &Assignment<'_>, seed: u64, budget: &mut Budget) -> Timed<Vec<Box<dyn Task>>> {
-    let (graph, uses) = (&assignment.part.derived.graph, |technique| assignment.context.options.uses(technique));
+pub(super) fn for_part(
+    assignment: &Assignment<'_>,
+    seed: u64,
+    budget: &mut Budget,
+) -> Timed<Vec<Box<dyn Task>>> {
+    let (graph, uses) =
+        (&assignment.part.derived.graph, |technique| assignment.context.options.uses(technique));
     budget.spend(10 * graph.size())?;
     let mut tasks: Vec<Box<dyn Task>> = Vec::new();
     with_words!(graph.vertex_count(), W => {
@@ -116,7 +126,12 @@ struct Cliques<const W: usize> {
 }
 
 impl<const W: usize> Task for Cliques<W> {
-    fn run(&mut self, assignment: &Assignment<'_>, _steps: u64, budget: &mut Budget) -> Timed<Option<f64>> {
+    fn run(
+        &mut self,
+        assignment: &Assignment<'_>,
+        _steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<Option<f64>> {
         while let Some(&clique) = self.cliques.last().filter(|_| !assignment.is_narrow_enough()) {
             let limit = assignment.limit();
             let mut fits = Fits::new(assignment.cost(), &limit, 0);
@@ -144,7 +159,12 @@ struct Improve<const W: usize> {
 }
 
 impl<const W: usize> Task for Improve<W> {
-    fn run(&mut self, assignment: &Assignment<'_>, steps: u64, budget: &mut Budget) -> Timed<Option<f64>> {
+    fn run(
+        &mut self,
+        assignment: &Assignment<'_>,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<Option<f64>> {
         let (best, before) = (assignment.part.best(assignment.cost()), budget.spent());
         if best.width.to_f64() < self.record - CLOSE {
             self.search.adopt(&self.graph, &best.bags(), best.width.to_f64(), budget)?;
@@ -155,7 +175,9 @@ impl<const W: usize> Task for Improve<W> {
         if self.search.width() < self.record - CLOSE {
             (self.record, self.steps_at_gain) = (self.search.width(), self.steps);
             assignment.offer(self.search.bags(), false, budget)?;
-        } else if assignment.measure == Measure::Hw && self.search.width() < best.width.to_f64() + CLOSE {
+        } else if assignment.measure == Measure::Hw
+            && self.search.width() < best.width.to_f64() + CLOSE
+        {
             *lock(&assignment.part.recent) = self.search.bags();
         }
         Ok(Some(if self.steps < 3 * self.steps_at_gain + 300_000 { 1.5 } else { 0.25 }))
@@ -174,7 +196,12 @@ impl<const W: usize> Exact<W> {
         let mut shared = lock(&assignment.part.ledger);
         let held = shared.clone().and_then(|any| any.downcast::<Mutex<Ledger<W>>>().ok());
         held.filter(|ledger| lock(ledger).is_for(assignment.cost(), limit)).unwrap_or_else(|| {
-            let ledger = Ledger::new(assignment.cost(), limit.clone(), assignment.memory() / 2, assignment.context.threads());
+            let ledger = Ledger::new(
+                assignment.cost(),
+                limit.clone(),
+                assignment.memory() / 2,
+                assignment.context.threads(),
+            );
             *shared = Some(ledger.clone());
             ledger
         })
@@ -182,14 +209,23 @@ impl<const W: usize> Exact<W> {
 }
 
 impl<const W: usize> Task for Exact<W> {
-    fn run(&mut self, assignment: &Assignment<'_>, steps: u64, budget: &mut Budget) -> Timed<Option<f64>> {
+    fn run(
+        &mut self,
+        assignment: &Assignment<'_>,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<Option<f64>> {
         let until = budget.spent() + steps;
         while budget.spent() < until && !assignment.is_narrow_enough() {
             let limit = assignment.limit();
             let search = match &mut self.search {
                 Some((held, search)) if *held == limit => search,
                 other => {
-                    let search = Search::new(&self.graph, Self::ledger(assignment, &limit), assignment.cache_memory());
+                    let search = Search::new(
+                        &self.graph,
+                        Self::ledger(assignment, &limit),
+                        assignment.cache_memory(),
+                    );
                     &mut other.insert((limit.clone(), search)).1
                 }
             };

@@ -31,7 +31,13 @@ impl Worker {
     }
 
     /// Works until `measure` is settled, the budget ends, or no task can go on.
-    pub fn run(&mut self, context: Context<'_>, parts: &Parts, measure: Measure, budget: &mut Budget) -> Timed<()> {
+    pub fn run(
+        &mut self,
+        context: Context<'_>,
+        parts: &Parts,
+        measure: Measure,
+        budget: &mut Budget,
+    ) -> Timed<()> {
         self.parts.resize_with(parts.all.len(), || None);
         let mut hypertree = (measure == Measure::Hw).then(|| Hypertree::new(self.number));
         let (start, mut on_hypertree) = (budget.spent(), 0);
@@ -42,7 +48,13 @@ impl Worker {
             let turn = ((budget.spent() - start) / 16).clamp(SHORTEST_TURN, LONGEST_TURN);
             let mut still_open = Vec::with_capacity(open.len());
             for &index in &open {
-                let assignment = Assignment { context, parts, part: &parts.all[index], measure, open_parts: open.len() };
+                let assignment = Assignment {
+                    context,
+                    parts,
+                    part: &parts.all[index],
+                    measure,
+                    open_parts: open.len(),
+                };
                 if self.take_turn(index, &assignment, turn / open.len() as u64, budget)? {
                     still_open.push(index);
                 }
@@ -53,7 +65,9 @@ impl Worker {
             if let Some(hypertree) = &mut hypertree {
                 // While ghw is open its bounds come first, since hw can close only where they do.
                 let share = if busy { 0.2 } else { 1.0 };
-                if on_hypertree as f64 <= share * (budget.spent() - start) as f64 && !context.is_settled(measure) {
+                if on_hypertree as f64 <= share * (budget.spent() - start) as f64
+                    && !context.is_settled(measure)
+                {
                     let before = budget.spent();
                     busy |= hypertree.run(context, parts, turn, budget)?;
                     on_hypertree += budget.spent() - before;
@@ -67,7 +81,13 @@ impl Worker {
     }
 
     /// Gives a turn to the task on one part that is furthest behind. Says if the part needs more.
-    fn take_turn(&mut self, index: usize, assignment: &Assignment<'_>, steps: u64, budget: &mut Budget) -> Timed<bool> {
+    fn take_turn(
+        &mut self,
+        index: usize,
+        assignment: &Assignment<'_>,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         let (held, cost) = (&mut self.parts[index], assignment.cost());
         if assignment.is_narrow_enough() {
             *held = None;
@@ -78,10 +98,15 @@ impl Worker {
             *held = Some((cost, tasks.into_iter().map(|task| Slot { task, used: 0.0 }).collect()));
         }
         let slots = &mut held.as_mut().expect("it was just filled").1;
-        let Some(next) = (0..slots.len()).min_by(|&a, &b| slots[a].used.total_cmp(&slots[b].used)) else { return Ok(false) };
+        let Some(next) = (0..slots.len()).min_by(|&a, &b| slots[a].used.total_cmp(&slots[b].used))
+        else {
+            return Ok(false);
+        };
         let before = budget.spent();
         match slots[next].task.run(assignment, steps.max(SHORTEST_TURN), budget)? {
-            Some(share) => slots[next].used += (budget.spent() - before).max(SHORTEST_TURN) as f64 / share,
+            Some(share) => {
+                slots[next].used += (budget.spent() - before).max(SHORTEST_TURN) as f64 / share
+            }
             None => drop(slots.remove(next)),
         }
         Ok(true)

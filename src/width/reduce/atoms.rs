@@ -10,13 +10,15 @@ use crate::width::sparse::{Bag, Sparse};
 
 /// The vertex sets of the parts. None for a hypergraph too large to repay the quadratic time.
 pub(super) fn atoms(graph: &Sparse, budget: &mut Budget) -> Timed<Vec<Bag>> {
-    with_words!(graph.vertex_count(), W => cut(&Dense::<W>::new(graph), budget); 1 2 4 16).unwrap_or(Ok(Vec::new()))
+    with_words!(graph.vertex_count(), W => cut(&Dense::<W>::new(graph), budget); 1 2 4 16)
+        .unwrap_or(Ok(Vec::new()))
 }
 
 fn cut<const W: usize>(graph: &Dense<W>, budget: &mut Budget) -> Timed<Vec<Bag>> {
     let (mut left, mut atoms) = (graph.all, Vec::new());
     for (vertex, separator) in separators(graph, budget)?.into_iter().rev() {
-        let is_clique = separator.into_iter().all(|member| separator.is_subset(&graph.near[member]));
+        let is_clique =
+            separator.into_iter().all(|member| separator.is_subset(&graph.near[member]));
         if is_clique && separator.with(vertex).is_subset(&left) {
             let inside = graph.component(vertex, left - separator).inside;
             if inside | separator != left {
@@ -30,7 +32,10 @@ fn cut<const W: usize>(graph: &Dense<W>, budget: &mut Budget) -> Timed<Vec<Bag>>
 }
 
 /// The minimal separators of a minimal triangulation, each with a vertex on its far side.
-fn separators<const W: usize>(graph: &Dense<W>, budget: &mut Budget) -> Timed<Vec<(usize, Bits<W>)>> {
+fn separators<const W: usize>(
+    graph: &Dense<W>,
+    budget: &mut Budget,
+) -> Timed<Vec<(usize, Bits<W>)>> {
     let mut earlier = vec![Bits::<W>::EMPTY; graph.vertex_count()];
     // The vertices not yet numbered, by how many numbered ones the triangulation joins them to.
     let mut levels = vec![graph.all];

@@ -11,7 +11,8 @@ pub(in crate::width) struct Kernel(pub Derived);
 
 impl Kernel {
     pub fn new(graph: &Sparse, budget: &mut Budget) -> Timed<Self> {
-        let shared: Bag = (0..graph.vertex_count()).filter(|&vertex| graph.incident[vertex].len() > 1).collect();
+        let shared: Bag =
+            (0..graph.vertex_count()).filter(|&vertex| graph.incident[vertex].len() > 1).collect();
         graph.induced(&shared, false, budget).map(Self)
     }
 
@@ -21,19 +22,23 @@ impl Kernel {
     /// bag if the edge is in its cover, else into a new leaf. No node above has the edge in its
     /// cover, so the special condition is kept.
     pub fn lift(&self, graph: &Sparse, nodes: Rooted) -> Decomposition {
-        let mut nodes: Vec<_> = nodes.into_iter().map(|(node, parent)| (node.lifted(&self.0), parent)).collect();
+        let mut nodes: Vec<_> =
+            nodes.into_iter().map(|(node, parent)| (node.lifted(&self.0), parent)).collect();
         let mut top = vec![0; graph.vertex_count()];
         for (index, (node, _)) in nodes.iter().enumerate().rev() {
             node.bag.iter().for_each(|&vertex| top[vertex] = index);
         }
         for (index, edge) in graph.edges.iter().enumerate() {
-            let (own, shared): (Bag, Bag) = edge.iter().partition(|&&vertex| graph.incident[vertex].len() == 1);
+            let (own, shared): (Bag, Bag) =
+                edge.iter().partition(|&&vertex| graph.incident[vertex].len() == 1);
             if own.is_empty() {
                 continue;
             }
             let home = shared.iter().map(|&vertex| top[vertex]).max().unwrap_or(0);
             match nodes.get_mut(home) {
-                Some((node, _)) if node.cover.iter().any(|(used, _)| *used == index) => node.bag.extend(own),
+                Some((node, _)) if node.cover.iter().any(|(used, _)| *used == index) => {
+                    node.bag.extend(own)
+                }
                 found => {
                     let parent = found.is_some().then_some(home);
                     nodes.push((Covered::by_edges(edge.clone(), [index]), parent));

@@ -67,9 +67,14 @@ fn peel(graph: &Sparse, ears: &mut Vec<Covered>, budget: &mut Budget) -> Timed<S
             }
             edges[edge].retain(|&vertex| degree[vertex] > 1);
         }
-        let Some(&rarest) = edges[edge].iter().min_by_key(|&&vertex| graph.incident[vertex].len()) else { continue };
+        let Some(&rarest) = edges[edge].iter().min_by_key(|&&vertex| graph.incident[vertex].len())
+        else {
+            continue;
+        };
         let others = &graph.incident[rarest];
-        let holder = others.iter().position(|&other| other != edge && is_subset(&edges[edge], &edges[other]));
+        let holder = others
+            .iter()
+            .position(|&other| other != edge && is_subset(&edges[edge], &edges[other]));
         budget.spend(8 * holder.unwrap_or(others.len()))?;
         if holder.is_none() {
             continue;
@@ -77,7 +82,8 @@ fn peel(graph: &Sparse, ears: &mut Vec<Covered>, budget: &mut Budget) -> Timed<S
         for vertex in std::mem::take::<Bag>(&mut edges[edge]) {
             degree[vertex] -= 1;
             if degree[vertex] == 1 {
-                queue.extend(graph.incident[vertex].iter().find(|&&other| !edges[other].is_empty()));
+                queue
+                    .extend(graph.incident[vertex].iter().find(|&&other| !edges[other].is_empty()));
             }
         }
     }

@@ -16,9 +16,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::TopDown;
 use super::moves::Piece;
 use super::subedges::subsets_of_unions;
-use super::TopDown;
 use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Stop, Timed};
 use crate::width::dense::{Block, Dense};
@@ -67,7 +67,8 @@ impl<const W: usize> BalancedSearch<W> {
 
     /// A decomposition of width at most k, or `None` if there is none. It also stops for want of memory.
     pub fn decompose(mut self, graph: &Dense<W>, budget: &mut Budget) -> Timed<Option<Rooted>> {
-        let task = graph.edges.iter().enumerate().map(|(edge, &set)| (set, Rc::from([edge]))).collect();
+        let task =
+            graph.edges.iter().enumerate().map(|(edge, &set)| (set, Rc::from([edge]))).collect();
         Ok(self.solve(graph, &task, budget)?.then(|| assemble(graph.vertex_count(), self.nodes)))
     }
 
@@ -88,13 +89,17 @@ impl<const W: usize> BalancedSearch<W> {
         graph.each_trace(vertices, |edge, set| pieces.push(Piece { set, edge }));
         // Edges that meet many others cut best.
         let shape = Dense::from_edges(graph.vertex_count(), sets);
-        let weight = |piece: &Piece<W>| piece.set.into_iter().map(|v| shape.incident[v].len() - 1).sum::<usize>();
+        let weight = |piece: &Piece<W>| {
+            piece.set.into_iter().map(|v| shape.incident[v].len() - 1).sum::<usize>()
+        };
         pieces.sort_by_cached_key(|piece| std::cmp::Reverse(weight(piece)));
         let (label, tried) = Default::default();
-        let mut attempt = Attempt { task, shape, vertices, pieces, label, tried, met_balanced: false };
+        let mut attempt =
+            Attempt { task, shape, vertices, pieces, label, tried, met_balanced: false };
         let order: Vec<usize> = (0..attempt.pieces.len()).collect();
         if self.extend(graph, &mut attempt, Bits::EMPTY, &order, budget)?
-            || (attempt.met_balanced && self.combine(graph, &mut attempt, Bits::EMPTY, 0, budget)?)
+            || (attempt.met_balanced
+                && self.combine(graph, &mut attempt, Bits::EMPTY, 0, budget)?)
         {
             return Ok(true);
         }
@@ -106,7 +111,14 @@ impl<const W: usize> BalancedSearch<W> {
     }
 
     /// Adds whole edges of `allowed` to the label until it is balanced. One must meet the heavy component.
-    fn extend(&mut self, graph: &Dense<W>, attempt: &mut Attempt<W>, bag: Bits<W>, allowed: &[usize], budget: &mut Budget) -> Timed<bool> {
+    fn extend(
+        &mut self,
+        graph: &Dense<W>,
+        attempt: &mut Attempt<W>,
+        bag: Bits<W>,
+        allowed: &[usize],
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         let Some(heavy) = attempt.heavy(bag, budget)? else {
             attempt.met_balanced = true;
             return self.try_bag(graph, attempt, bag, budget);
@@ -130,10 +142,18 @@ impl<const W: usize> BalancedSearch<W> {
     }
 
     /// Goes through all sets of as many edges as a label may have, and tries the parts of each.
-    fn combine(&mut self, graph: &Dense<W>, attempt: &mut Attempt<W>, bag: Bits<W>, from: usize, budget: &mut Budget) -> Timed<bool> {
+    fn combine(
+        &mut self,
+        graph: &Dense<W>,
+        attempt: &mut Attempt<W>,
+        bag: Bits<W>,
+        from: usize,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         let missing = self.k.min(attempt.pieces.len()) - attempt.label.len();
         if missing == 0 {
-            return Ok(attempt.heavy(bag, budget)?.is_none() && self.shrink(graph, attempt, Bits::EMPTY, 0, budget)?);
+            return Ok(attempt.heavy(bag, budget)?.is_none()
+                && self.shrink(graph, attempt, Bits::EMPTY, 0, budget)?);
         }
         for index in from..=attempt.pieces.len() - missing {
             let piece = attempt.pieces[index];
@@ -147,25 +167,50 @@ impl<const W: usize> BalancedSearch<W> {
     }
 
     /// Puts parts in the place of the label's edges from `position` on, while it stays balanced.
-    fn shrink(&mut self, graph: &Dense<W>, attempt: &mut Attempt<W>, bag: Bits<W>, position: usize, budget: &mut Budget) -> Timed<bool> {
-        let Some(&piece) = attempt.label.get(position) else { return self.try_bag(graph, attempt, bag, budget) };
-        let later = attempt.label[position + 1..].iter().fold(Bits::EMPTY, |all, piece| all | piece.set);
+    fn shrink(
+        &mut self,
+        graph: &Dense<W>,
+        attempt: &mut Attempt<W>,
+        bag: Bits<W>,
+        position: usize,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
+        let Some(&piece) = attempt.label.get(position) else {
+            return self.try_bag(graph, attempt, bag, budget);
+        };
+        let later =
+            attempt.label[position + 1..].iter().fold(Bits::EMPTY, |all, piece| all | piece.set);
         let mut seen = FxHashSet::default();
-        for &part in std::iter::once(&piece.set).chain(&*self.parts_of(graph, piece.edge, budget)?) {
+        for &part in std::iter::once(&piece.set).chain(&*self.parts_of(graph, piece.edge, budget)?)
+        {
             budget.spend(15 * W)?;
             let bag = bag | (part & attempt.vertices);
-            if seen.insert(bag) && attempt.heavy(bag | later, budget)?.is_none() && self.shrink(graph, attempt, bag, position + 1, budget)? {
+            if seen.insert(bag)
+                && attempt.heavy(bag | later, budget)?.is_none()
+                && self.shrink(graph, attempt, bag, position + 1, budget)?
+            {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn parts_of(&mut self, graph: &Dense<W>, edge: usize, budget: &mut Budget) -> Timed<Rc<[Bits<W>]>> {
+    fn parts_of(
+        &mut self,
+        graph: &Dense<W>,
+        edge: usize,
+        budget: &mut Budget,
+    ) -> Timed<Rc<[Bits<W>]>> {
         if !self.subedges.contains_key(&edge) {
             let others = graph.edges.iter().enumerate().filter(|&(other, _)| other != edge);
             let most = self.memory / (32 * size_of::<Bits<W>>() * graph.edges.len());
-            let mut parts = subsets_of_unions(others.map(|(_, &set)| set & graph.edges[edge]), self.k, most, budget)?.ok_or(Stop)?;
+            let mut parts = subsets_of_unions(
+                others.map(|(_, &set)| set & graph.edges[edge]),
+                self.k,
+                most,
+                budget,
+            )?
+            .ok_or(Stop)?;
             parts.sort_by_key(|part| std::cmp::Reverse(part.len()));
             self.subedges.insert(edge, parts.into());
         }
@@ -173,14 +218,21 @@ impl<const W: usize> BalancedSearch<W> {
     }
 
     /// Decomposes each component that a balanced bag leaves.
-    fn try_bag(&mut self, graph: &Dense<W>, attempt: &mut Attempt<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
+    fn try_bag(
+        &mut self,
+        graph: &Dense<W>,
+        attempt: &mut Attempt<W>,
+        bag: Bits<W>,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         if attempt.tried.len() * size_of::<Bits<W>>() > self.memory / 256 {
             attempt.tried.clear();
         }
         if !attempt.tried.insert(bag) {
             return Ok(false);
         }
-        let (label, before): (Rc<[usize]>, usize) = (attempt.label.iter().map(|piece| piece.edge).collect(), self.nodes.len());
+        let (label, before): (Rc<[usize]>, usize) =
+            (attempt.label.iter().map(|piece| piece.edge).collect(), self.nodes.len());
         for block in attempt.shape.components(attempt.vertices - bag) {
             if !self.solve_component(graph, attempt.task, block, &label, budget)? {
                 self.nodes.truncate(before);
@@ -191,9 +243,17 @@ impl<const W: usize> BalancedSearch<W> {
         Ok(true)
     }
 
-    fn solve_component(&mut self, graph: &Dense<W>, task: &Task<W>, block: Block<W>, label: &Rc<[usize]>, budget: &mut Budget) -> Timed<bool> {
+    fn solve_component(
+        &mut self,
+        graph: &Dense<W>,
+        task: &Task<W>,
+        block: Block<W>,
+        label: &Rc<[usize]>,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
         let Some(top_down) = &mut self.hybrid else {
-            let mut part: Task<W> = task.iter().filter(|(set, _)| set.intersects(&block.inside)).cloned().collect();
+            let mut part: Task<W> =
+                task.iter().filter(|(set, _)| set.intersects(&block.inside)).cloned().collect();
             part.extend((!block.border.is_empty()).then(|| (block.border, Rc::clone(label))));
             return self.solve(graph, &part, budget);
         };

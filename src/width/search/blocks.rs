@@ -70,7 +70,17 @@ impl<const W: usize> Ledger<W> {
         let most_blocks = memory / (3 * (size_of::<Bits<W>>() * (6 + 5 * threads) + 16));
         let (feasible, waiting, log) = Default::default();
         let interrupted = vec![Job::Start];
-        Arc::new(Mutex::new(Self { limit, cost, most_blocks, feasible, waiting, interrupted, running: 0, log, root: None }))
+        Arc::new(Mutex::new(Self {
+            limit,
+            cost,
+            most_blocks,
+            feasible,
+            waiting,
+            interrupted,
+            running: 0,
+            log,
+            root: None,
+        }))
     }
 
     pub fn is_for(&self, cost: Cost, limit: &Fraction) -> bool {
@@ -87,7 +97,8 @@ impl<const W: usize> Ledger<W> {
     /// that, with `pivot`, connect all of it.
     fn record(&mut self, graph: &Dense<W>, bag: Bits<W>, rest: &[Block<W>]) {
         let unknown = rest.iter().filter(|block| !self.feasible.contains_key(&block.inside));
-        let Some(needed) = unknown.map(|block| block.border).reduce(|all, border| all | border) else {
+        let Some(needed) = unknown.map(|block| block.border).reduce(|all, border| all | border)
+        else {
             self.root = Some(bag);
             return;
         };
@@ -106,7 +117,11 @@ impl<const W: usize> Ledger<W> {
         let (mut bags, mut open) = (Vec::new(), vec![(graph.all, root)]);
         while let Some((inside, bag)) = open.pop() {
             bags.push(bag.into_iter().collect());
-            open.extend(graph.components(inside - bag).map(|block| (block.inside, self.feasible[&block.inside])));
+            open.extend(
+                graph
+                    .components(inside - bag)
+                    .map(|block| (block.inside, self.feasible[&block.inside])),
+            );
         }
         bags
     }
@@ -143,7 +158,12 @@ impl<const W: usize> Search<W> {
     }
 
     /// Works for about `steps`. A later call goes on from there.
-    pub fn run(&mut self, graph: &Dense<W>, steps: u64, budget: &mut Budget) -> Timed<Outcome<Vec<Bag>>> {
+    pub fn run(
+        &mut self,
+        graph: &Dense<W>,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<Outcome<Vec<Bag>>> {
         let until = budget.spent().saturating_add(steps);
         loop {
             let mut ledger = lock(&self.ledger);
@@ -160,12 +180,14 @@ impl<const W: usize> Search<W> {
                 return Ok(if ledger.running == 0 { Outcome::Refuted } else { Outcome::Unknown });
             };
             drop(ledger);
-            let finished = budget.within(self.patience, |budget| self.work(graph, &mut job, budget));
+            let finished =
+                budget.within(self.patience, |budget| self.work(graph, &mut job, budget));
             let mut ledger = lock(&self.ledger);
             ledger.running -= 1;
             if finished != Ok(Some(())) {
                 ledger.interrupted.push(job);
-                self.patience = self.patience.saturating_mul(if finished?.is_none() { 2 } else { 1 });
+                self.patience =
+                    self.patience.saturating_mul(if finished?.is_none() { 2 } else { 1 });
             }
         }
     }
@@ -195,7 +217,9 @@ impl<const W: usize> Search<W> {
         };
         *job = Job::Combine(position);
         let ledger = lock(&self.ledger);
-        for &(earlier, refused) in ledger.log.get(self.index.blocks.len()..position).unwrap_or_default() {
+        for &(earlier, refused) in
+            ledger.log.get(self.index.blocks.len()..position).unwrap_or_default()
+        {
             self.index.push(earlier, refused);
         }
         drop(ledger);
@@ -203,10 +227,18 @@ impl<const W: usize> Search<W> {
     }
 
     /// Tries each bag that has `block` and earlier blocks below it.
-    fn combine(&mut self, graph: &Dense<W>, block: Block<W>, refused: Bits<W>, budget: &mut Budget) -> Timed<()> {
+    fn combine(
+        &mut self,
+        graph: &Dense<W>,
+        block: Block<W>,
+        refused: Bits<W>,
+        budget: &mut Budget,
+    ) -> Timed<()> {
         self.candidates.clear();
         let steps = self.index.partners(&block, refused, |other| {
-            if !other.inside.intersects(&block.inside) && self.fits.may_fit(graph, block.border | other.border) {
+            if !other.inside.intersects(&block.inside)
+                && self.fits.may_fit(graph, block.border | other.border)
+            {
                 self.candidates.push(*other);
             }
         });
@@ -215,7 +247,14 @@ impl<const W: usize> Search<W> {
         for vertex in block.border {
             self.keep(0..partners, |other| other.border.contains(vertex));
             budget.spend(partners)?;
-            self.surround(graph, &Pivot { vertex, earlier, refused }, block.border, block.inside, partners, budget)?;
+            self.surround(
+                graph,
+                &Pivot { vertex, earlier, refused },
+                block.border,
+                block.inside,
+                partners,
+                budget,
+            )?;
             self.candidates.truncate(partners);
             earlier.insert(vertex);
         }
@@ -266,7 +305,9 @@ impl<const W: usize> Search<W> {
             }
             checked = Some(bag);
             let open = near - bag - below;
-            let Some(next) = [open & pivot.refused, open - twice, open].into_iter().find_map(|set| set.first()) else {
+            let Some(next) =
+                [open & pivot.refused, open - twice, open].into_iter().find_map(|set| set.first())
+            else {
                 return self.conclude(graph, bag, below, budget);
             };
             let mut kept = from;
@@ -282,7 +323,14 @@ impl<const W: usize> Search<W> {
                 if self.fits.may_fit(graph, bag | chosen.border) {
                     budget.spend((kept - from) * W)?;
                     self.keep(from..kept, |other| !other.inside.intersects(&taken));
-                    self.surround(graph, pivot, bag | chosen.border, below | chosen.inside, end, budget)?;
+                    self.surround(
+                        graph,
+                        pivot,
+                        bag | chosen.border,
+                        below | chosen.inside,
+                        end,
+                        budget,
+                    )?;
                     self.candidates.truncate(end);
                 }
             }
@@ -290,7 +338,13 @@ impl<const W: usize> Search<W> {
         }
     }
 
-    fn conclude(&mut self, graph: &Dense<W>, bag: Bits<W>, below: Bits<W>, budget: &mut Budget) -> Timed<()> {
+    fn conclude(
+        &mut self,
+        graph: &Dense<W>,
+        bag: Bits<W>,
+        below: Bits<W>,
+        budget: &mut Budget,
+    ) -> Timed<()> {
         self.rest.clear();
         self.rest.extend(graph.components(graph.all - bag - below));
         let mut ledger = lock(&self.ledger);

@@ -26,17 +26,26 @@ impl<const W: usize> Index<W> {
         let (group, slot) = (self.blocks.len() / (64 * LANES), self.blocks.len() % (64 * LANES));
         for (table, set) in [(&mut self.borders, block.border), (&mut self.refusals, refused)] {
             table.resize((group + 1) * self.vertices, [0; LANES]);
-            set.into_iter().for_each(|vertex| table[group * self.vertices + vertex][slot / 64] |= 1 << (slot % 64));
+            set.into_iter().for_each(|vertex| {
+                table[group * self.vertices + vertex][slot / 64] |= 1 << (slot % 64)
+            });
         }
         self.blocks.push(block);
     }
 
     /// Calls `visit` with each block whose border meets that of `block`, where neither refuses the
     /// other's border. Returns the steps taken.
-    pub fn partners(&self, block: &Block<W>, refused: Bits<W>, mut visit: impl FnMut(&Block<W>)) -> usize {
-        let (border, refused): (Vec<usize>, Vec<usize>) = (block.border.into_iter().collect(), refused.into_iter().collect());
+    pub fn partners(
+        &self,
+        block: &Block<W>,
+        refused: Bits<W>,
+        mut visit: impl FnMut(&Block<W>),
+    ) -> usize {
+        let (border, refused): (Vec<usize>, Vec<usize>) =
+            (block.border.into_iter().collect(), refused.into_iter().collect());
         let mut steps = 0;
-        let groups = self.borders.chunks_exact(self.vertices).zip(self.refusals.chunks_exact(self.vertices));
+        let groups =
+            self.borders.chunks_exact(self.vertices).zip(self.refusals.chunks_exact(self.vertices));
         for (group, (borders, refusals)) in groups.enumerate() {
             let (mut meets, mut out) = (Bits::<LANES>::EMPTY, Bits::EMPTY);
             for &vertex in &border {

@@ -35,7 +35,13 @@ impl<const W: usize> Covers<W> {
     /// Among pieces that cover as much, those that take less of `inside` come first.
     pub fn new(need: Bits<W>, inside: Bits<W>, pieces: &[Piece<W>], k: usize) -> Self {
         let pool = pieces.iter().filter(|piece| piece.set.intersects(&need)).copied().collect();
-        let mut covers = Self { k, inside: inside - need, pool, levels: Vec::new(), empty_cover_is_due: need.is_empty() };
+        let mut covers = Self {
+            k,
+            inside: inside - need,
+            pool,
+            levels: Vec::new(),
+            empty_cover_is_due: need.is_empty(),
+        };
         covers.open(need, Bits::EMPTY, 0);
         covers
     }
@@ -46,7 +52,12 @@ impl<const W: usize> Covers<W> {
     }
 
     /// The vertices of the next cover. It passes over each cover that holds all of a `doomed` set.
-    pub fn next(&mut self, graph: &Dense<W>, doomed: &[Bits<W>], budget: &mut Budget) -> Timed<Option<Bits<W>>> {
+    pub fn next(
+        &mut self,
+        graph: &Dense<W>,
+        doomed: &[Bits<W>],
+        budget: &mut Budget,
+    ) -> Timed<Option<Bits<W>>> {
         if std::mem::take(&mut self.empty_cover_is_due) {
             return Ok(Some(Bits::EMPTY));
         }
@@ -103,7 +114,8 @@ impl<const W: usize> Covers<W> {
         }
         let (mut seen, mut shares) = (Bits::EMPTY, 0);
         for (index, set) in larger.into_iter().enumerate().rev() {
-            shares += (set - seen).len() * if index == 7 { 720_720 / largest } else { 720_720 / (index + 1) };
+            shares += (set - seen).len()
+                * if index == 7 { 720_720 / largest } else { 720_720 / (index + 1) };
             seen |= set;
         }
         let rarest = [once - twice, twice - thrice, once].into_iter().find_map(|set| set.first());
@@ -118,7 +130,9 @@ impl<const W: usize> Covers<W> {
             }
         }
         let fresh = self.inside - union;
-        let rank = |piece: &Piece<W>| (std::cmp::Reverse((piece.set & uncovered).len()), (piece.set & fresh).len());
+        let rank = |piece: &Piece<W>| {
+            (std::cmp::Reverse((piece.set & uncovered).len()), (piece.set & fresh).len())
+        };
         self.pool[start..split].sort_unstable_by_key(rank);
         self.levels.push(Level { uncovered, union, start, next: start, split, end });
     }

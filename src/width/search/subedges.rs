@@ -21,20 +21,33 @@ pub(super) fn within<const W: usize>(
 ) -> Timed<Option<Vec<Piece<W>>>> {
     let mut known: FxHashSet<Bits<W>> = pieces.iter().map(|piece| piece.set).collect();
     let mut parts = Vec::new();
-    for (index, piece) in pieces.iter().enumerate().filter(|(_, piece)| piece.set.intersects(&inside)) {
+    for (index, piece) in
+        pieces.iter().enumerate().filter(|(_, piece)| piece.set.intersects(&inside))
+    {
         budget.spend(pieces.len() * W)?;
         let others = pieces.iter().enumerate().filter(|&(other, _)| other != index);
         let overlaps = others.map(|(_, other)| other.set & piece.set & inside);
-        let Some(subsets) = subsets_of_unions(overlaps, k, most - parts.len(), budget)? else { return Ok(None) };
+        let Some(subsets) = subsets_of_unions(overlaps, k, most - parts.len(), budget)? else {
+            return Ok(None);
+        };
         let sets = subsets.into_iter().map(|subset| subset | (piece.set - inside));
-        parts.extend(sets.filter(|set| !set.is_empty() && known.insert(*set)).map(|set| Piece { set, edge: piece.edge }));
+        parts.extend(
+            sets.filter(|set| !set.is_empty() && known.insert(*set))
+                .map(|set| Piece { set, edge: piece.edge }),
+        );
     }
     Ok(Some(parts))
 }
 
 /// f(H, k) without the edges of H, or `None` if it has more than `most` sets.
-pub(in crate::width) fn global<const W: usize>(graph: &Dense<W>, k: usize, most: usize, budget: &mut Budget) -> Timed<Option<Vec<Piece<W>>>> {
-    let pieces: Vec<Piece<W>> = graph.edges.iter().enumerate().map(|(edge, &set)| Piece { set, edge }).collect();
+pub(in crate::width) fn global<const W: usize>(
+    graph: &Dense<W>,
+    k: usize,
+    most: usize,
+    budget: &mut Budget,
+) -> Timed<Option<Vec<Piece<W>>>> {
+    let pieces: Vec<Piece<W>> =
+        graph.edges.iter().enumerate().map(|(edge, &set)| Piece { set, edge }).collect();
     within(&pieces, graph.all, k, most, budget)
 }
 

@@ -66,7 +66,16 @@ pub(in crate::width) struct TopDown<const W: usize> {
 impl<const W: usize> TopDown<W> {
     pub fn new(k: usize, memory: usize) -> Self {
         let (guide, decided, cover) = Default::default();
-        Self { k, local_subedges: false, filter: None, guide, out_of_memory: false, memory, decided, cover }
+        Self {
+            k,
+            local_subedges: false,
+            filter: None,
+            guide,
+            out_of_memory: false,
+            memory,
+            decided,
+            cover,
+        }
     }
 
     pub fn k(&self) -> usize {
@@ -88,12 +97,24 @@ impl<const W: usize> TopDown<W> {
     }
 
     /// Adds the subtree of a won component below `parent`.
-    pub fn append(&self, graph: &Dense<W>, inside: Bits<W>, parent: Option<usize>, nodes: &mut Rooted) {
+    pub fn append(
+        &self,
+        graph: &Dense<W>,
+        inside: Bits<W>,
+        parent: Option<usize>,
+        nodes: &mut Rooted,
+    ) {
         let mut open = vec![(inside, parent)];
         while let Some((inside, parent)) = open.pop() {
-            let (bag, edges) = self.decided[&inside].as_ref().expect("a winning move leaves won components");
-            open.extend(graph.components(inside - *bag).map(|block| (block.inside, Some(nodes.len()))));
-            nodes.push((Covered::by_edges(bag.into_iter().collect(), edges.iter().copied()), parent));
+            let (bag, edges) =
+                self.decided[&inside].as_ref().expect("a winning move leaves won components");
+            open.extend(
+                graph.components(inside - *bag).map(|block| (block.inside, Some(nodes.len()))),
+            );
+            nodes.push((
+                Covered::by_edges(bag.into_iter().collect(), edges.iter().copied()),
+                parent,
+            ));
         }
     }
 
@@ -114,10 +135,16 @@ impl<const W: usize> TopDown<W> {
         if self.out_of_memory { Err(Stop) } else { Ok(()) }
     }
 
-    fn find_move(&mut self, graph: &Dense<W>, block: Block<W>, budget: &mut Budget) -> Timed<Option<Move<W>>> {
+    fn find_move(
+        &mut self,
+        graph: &Dense<W>,
+        block: Block<W>,
+        budget: &mut Budget,
+    ) -> Timed<Option<Move<W>>> {
         let whole = block.inside | block.border;
         if graph.scattered(whole) <= self.k
-            && budget.within(50_000, |budget| self.cover.at_most(graph, whole, self.k, budget))? == Some(true)
+            && budget.within(50_000, |budget| self.cover.at_most(graph, whole, self.k, budget))?
+                == Some(true)
             && self.passes(graph, whole, budget)?
         {
             let mut edges = self.cover.chosen.clone();
@@ -126,12 +153,15 @@ impl<const W: usize> TopDown<W> {
             return Ok(Some(Move { bag: whole, edges, rest: Vec::new() }));
         }
         let mut pieces = pieces(graph, block, budget)?;
-        let mut attempt = Attempt { block, batch: Vec::new(), seen: FxHashSet::default(), doomed: Vec::new() };
+        let mut attempt =
+            Attempt { block, batch: Vec::new(), seen: FxHashSet::default(), doomed: Vec::new() };
         budget.spend(self.guide.0.len())?;
         if let Some(&bag) = self.guide.0.iter().find(|bag| bag.intersects(&block.inside)) {
-            let mut covers = Covers::new(block.border | (bag & block.inside), block.inside, &pieces, self.k);
+            let mut covers =
+                Covers::new(block.border | (bag & block.inside), block.inside, &pieces, self.k);
             while attempt.batch.len() < GUIDED
-                && let Some(Some(union)) = budget.within(200_000, |budget| covers.next(graph, &[], budget))?
+                && let Some(Some(union)) =
+                    budget.within(200_000, |budget| covers.next(graph, &[], budget))?
             {
                 self.consider(graph, &mut attempt, union, covers.edges(), budget)?;
             }
@@ -151,7 +181,13 @@ impl<const W: usize> TopDown<W> {
         self.try_all(graph, &mut attempt, &pieces, budget)
     }
 
-    fn try_all(&mut self, graph: &Dense<W>, attempt: &mut Attempt<W>, pieces: &[Piece<W>], budget: &mut Budget) -> Timed<Option<Move<W>>> {
+    fn try_all(
+        &mut self,
+        graph: &Dense<W>,
+        attempt: &mut Attempt<W>,
+        pieces: &[Piece<W>],
+        budget: &mut Budget,
+    ) -> Timed<Option<Move<W>>> {
         let Block { inside, border } = attempt.block;
         let mut covers = Covers::new(border, inside, pieces, self.k);
         while let Some(union) = covers.next(graph, &attempt.doomed, budget)? {
@@ -161,7 +197,13 @@ impl<const W: usize> TopDown<W> {
             } else if covers.edges().count() < self.k {
                 // Every move takes at least what one of these takes, so no other needs a try.
                 for piece in pieces.iter().filter(|piece| piece.set.intersects(&inside)) {
-                    self.consider(graph, attempt, union | piece.set, covers.edges().chain([piece.edge]), budget)?;
+                    self.consider(
+                        graph,
+                        attempt,
+                        union | piece.set,
+                        covers.edges().chain([piece.edge]),
+                        budget,
+                    )?;
                     if attempt.batch.len() * W >= 16 * BATCH
                         && let Some(winner) = self.try_batch(graph, attempt, budget)?
                     {
@@ -209,15 +251,25 @@ impl<const W: usize> TopDown<W> {
     }
 
     /// Tries the moves of the batch, those that leave least first.
-    fn try_batch(&mut self, graph: &Dense<W>, attempt: &mut Attempt<W>, budget: &mut Budget) -> Timed<Option<Move<W>>> {
+    fn try_batch(
+        &mut self,
+        graph: &Dense<W>,
+        attempt: &mut Attempt<W>,
+        budget: &mut Budget,
+    ) -> Timed<Option<Move<W>>> {
         let mut batch = std::mem::take(&mut attempt.batch);
-        batch.sort_by_cached_key(|next| next.rest.first().map(|block| block.inside.len() + 2 * block.border.len()));
+        batch.sort_by_cached_key(|next| {
+            next.rest.first().map(|block| block.inside.len() + 2 * block.border.len())
+        });
         'moves: for next in batch {
             budget.spend((20 + attempt.doomed.len()) * W)?;
             if attempt.doomed.iter().any(|set| set.is_subset(&next.bag)) {
                 continue;
             }
-            let mut lost = next.rest.iter().find(|block| matches!(self.decided.get(&block.inside), Some(None)));
+            let mut lost = next
+                .rest
+                .iter()
+                .find(|block| matches!(self.decided.get(&block.inside), Some(None)));
             for block in next.rest.iter().rev() {
                 if lost.is_none() && !self.wins(graph, *block, budget)? {
                     lost = Some(block);
@@ -239,10 +291,15 @@ impl<const W: usize> TopDown<W> {
 
 /// The distinct edges at a block, cut down to it. One that stays on the border and inside another
 /// that does is left out.
-fn pieces<const W: usize>(graph: &Dense<W>, block: Block<W>, budget: &mut Budget) -> Timed<Vec<Piece<W>>> {
+fn pieces<const W: usize>(
+    graph: &Dense<W>,
+    block: Block<W>,
+    budget: &mut Budget,
+) -> Timed<Vec<Piece<W>>> {
     let (mut inner, mut outer): (Vec<Piece<W>>, Vec<Piece<W>>) = (Vec::new(), Vec::new());
     let steps = graph.each_trace(block.inside | block.border, |edge, set| {
-        if set.intersects(&block.inside) { &mut inner } else { &mut outer }.push(Piece { set, edge });
+        if set.intersects(&block.inside) { &mut inner } else { &mut outer }
+            .push(Piece { set, edge });
     });
     budget.spend(200 + steps)?;
     outer.sort_unstable_by_key(|piece| std::cmp::Reverse(piece.set.len()));

@@ -60,26 +60,41 @@ impl<const W: usize> Eliminator<W> {
             for vertex in stale {
                 let near = self.near[vertex];
                 budget.spend(10 + 3 * W * near.len())?;
-                let fill = near.into_iter().map(|other| (near - self.near[other]).len()).sum::<usize>() as f32;
+                let fill =
+                    near.into_iter().map(|other| (near - self.near[other]).len()).sum::<usize>()
+                        as f32;
                 let fill = if per_neighbour { fill / near.len() as f32 } else { fill };
                 self.scores[vertex] = fill * (1.0 + noise * self.random.random::<f32>());
             }
             let Some((bag, cost)) = self.choose(graph, left, aim, budget)? else { return Ok(None) };
-            let gone: Bits<W> = bag.into_iter().filter(|&vertex| self.near[vertex].is_subset(&bag)).collect();
+            let gone: Bits<W> =
+                bag.into_iter().filter(|&vertex| self.near[vertex].is_subset(&bag)).collect();
             let separator = bag - gone;
             left -= gone;
             stale = separator;
-            separator.into_iter().for_each(|vertex| self.near[vertex] = (self.near[vertex] | bag) - gone);
+            separator
+                .into_iter()
+                .for_each(|vertex| self.near[vertex] = (self.near[vertex] | bag) - gone);
             cliques.push(Clique { bag, separator, cost });
         }
         Ok(Some(cliques))
     }
 
-    fn choose(&mut self, graph: &Dense<W>, mut untried: Bits<W>, aim: Aim, budget: &mut Budget) -> Timed<Option<(Bits<W>, f64)>> {
+    fn choose(
+        &mut self,
+        graph: &Dense<W>,
+        mut untried: Bits<W>,
+        aim: Aim,
+        budget: &mut Budget,
+    ) -> Timed<Option<(Bits<W>, f64)>> {
         let mut best: Option<(Bits<W>, f64)> = None;
         for _ in 0..TRIES {
             budget.spend(2 * untried.len())?;
-            let Some(vertex) = untried.into_iter().min_by(|&a, &b| self.scores[a].total_cmp(&self.scores[b])) else { break };
+            let Some(vertex) =
+                untried.into_iter().min_by(|&a, &b| self.scores[a].total_cmp(&self.scores[b]))
+            else {
+                break;
+            };
             untried.remove(vertex);
             let cost = self.costs.between(graph, self.near[vertex], aim.low, aim.high, budget)?;
             if cost < best.map_or(aim.high + CLOSE, |(_, cost)| cost - CLOSE) {

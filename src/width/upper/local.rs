@@ -38,8 +38,17 @@ pub(in crate::width) struct LocalSearch<const W: usize> {
 
 impl<const W: usize> LocalSearch<W> {
     pub fn new(graph: &Dense<W>, cost: Cost, seed: u64, memory: usize) -> Self {
-        let eliminator = Eliminator::new(graph, Costs::new(cost, memory), ChaCha8Rng::seed_from_u64(seed));
-        Self { cost, eliminator, nodes: Vec::new(), free: Vec::new(), width: f64::INFINITY, moves_since_gain: 0, moves_since_start: 0 }
+        let eliminator =
+            Eliminator::new(graph, Costs::new(cost, memory), ChaCha8Rng::seed_from_u64(seed));
+        Self {
+            cost,
+            eliminator,
+            nodes: Vec::new(),
+            free: Vec::new(),
+            width: f64::INFINITY,
+            moves_since_gain: 0,
+            moves_since_start: 0,
+        }
     }
 
     pub fn width(&self) -> f64 {
@@ -52,11 +61,21 @@ impl<const W: usize> LocalSearch<W> {
     }
 
     /// Goes on from a decomposition of about this width.
-    pub fn adopt(&mut self, graph: &Dense<W>, bags: &[Bag], width: f64, budget: &mut Budget) -> Timed<()> {
+    pub fn adopt(
+        &mut self,
+        graph: &Dense<W>,
+        bags: &[Bag],
+        width: f64,
+        budget: &mut Budget,
+    ) -> Timed<()> {
         let mut nodes: Vec<Node<W>> = Vec::new();
         for (index, parent) in shape_of(graph.vertex_count(), bags.to_vec(), 0) {
             let bag = bags[index].iter().copied().collect();
-            let cost = self.eliminator.costs.between(graph, bag, width - self.window(width), width, budget)?.min(width);
+            let cost = self
+                .eliminator
+                .costs
+                .between(graph, bag, width - self.window(width), width, budget)?
+                .min(width);
             let position = nodes.len();
             parent.into_iter().for_each(|parent| nodes[parent].links.push(position));
             nodes.push(Node { bag, cost, links: parent.into_iter().collect() });
@@ -69,11 +88,21 @@ impl<const W: usize> LocalSearch<W> {
 
     /// Makes moves for about `steps`, or until the width is at most `enough`. It starts afresh only
     /// where its width is not below `record`, so a gain is never lost.
-    pub fn run(&mut self, graph: &Dense<W>, record: f64, enough: f64, steps: u64, budget: &mut Budget) -> Timed<()> {
+    pub fn run(
+        &mut self,
+        graph: &Dense<W>,
+        record: f64,
+        enough: f64,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<()> {
         let until = budget.spent() + steps;
         while budget.spent() < until && self.width > enough + CLOSE {
-            let patience = 4 * self.nodes.len() + 2 * (self.moves_since_start - self.moves_since_gain.min(self.moves_since_start));
-            if self.nodes.is_empty() || (self.moves_since_gain > patience && self.width > record - CLOSE) {
+            let patience = 4 * self.nodes.len()
+                + 2 * (self.moves_since_start - self.moves_since_gain.min(self.moves_since_start));
+            if self.nodes.is_empty()
+                || (self.moves_since_gain > patience && self.width > record - CLOSE)
+            {
                 self.restart(graph, record, budget)?;
             } else {
                 self.step(graph, budget)?;
@@ -93,8 +122,14 @@ impl<const W: usize> LocalSearch<W> {
     }
 
     fn restart(&mut self, graph: &Dense<W>, record: f64, budget: &mut Budget) -> Timed<()> {
-        let aim = Aim { low: record - self.window(record), width: record, high: graph.vertex_count() as f64 };
-        if let Some(cliques) = self.eliminator.triangulate(graph, graph.all, std::iter::empty(), aim, budget)? {
+        let aim = Aim {
+            low: record - self.window(record),
+            width: record,
+            high: graph.vertex_count() as f64,
+        };
+        if let Some(cliques) =
+            self.eliminator.triangulate(graph, graph.all, std::iter::empty(), aim, budget)?
+        {
             (self.nodes, self.free, self.width) = (Vec::new(), Vec::new(), f64::INFINITY);
             self.moves_since_start = 0;
             self.insert(&cliques, &[]);
@@ -108,10 +143,16 @@ impl<const W: usize> LocalSearch<W> {
         budget.spend(100 + 4 * self.nodes.len())?;
         let (region, outside) = self.pick_region();
         let vertices = region.iter().fold(Bits::EMPTY, |all, &node| all | self.nodes[node].bag);
-        let aim = Aim { low: self.width - self.window(self.width), width: self.width, high: self.width };
+        let aim =
+            Aim { low: self.width - self.window(self.width), width: self.width, high: self.width };
         let ties = outside.iter().map(|&node| self.nodes[node].bag & vertices);
-        let Some(cliques) = self.eliminator.triangulate(graph, vertices, ties, aim, budget)? else { return Ok(()) };
-        let old: f64 = region.iter().map(|&node| self.energy(self.nodes[node].bag, self.nodes[node].cost)).sum();
+        let Some(cliques) = self.eliminator.triangulate(graph, vertices, ties, aim, budget)? else {
+            return Ok(());
+        };
+        let old: f64 = region
+            .iter()
+            .map(|&node| self.energy(self.nodes[node].bag, self.nodes[node].cost))
+            .sum();
         let new: f64 = cliques.iter().map(|clique| self.energy(clique.bag, clique.cost)).sum();
         let unit = self.energy(self.nodes[region[0]].bag, self.width);
         let tolerance = -0.3 * unit * self.eliminator.random.random::<f64>().ln();
@@ -121,7 +162,9 @@ impl<const W: usize> LocalSearch<W> {
         for &node in &region {
             self.nodes[node] = Node { bag: Bits::EMPTY, cost: 0.0, links: Vec::new() };
         }
-        outside.iter().for_each(|&node| self.nodes[node].links.retain(|link| !region.contains(link)));
+        outside
+            .iter()
+            .for_each(|&node| self.nodes[node].links.retain(|link| !region.contains(link)));
         self.free.extend(region);
         self.insert(&cliques, &outside);
         Ok(())
@@ -129,14 +172,18 @@ impl<const W: usize> LocalSearch<W> {
 
     /// A random subtree that starts at one of the widest nodes, and the nodes next to it.
     fn pick_region(&mut self) -> (Vec<usize>, Vec<usize>) {
-        let widest: Vec<usize> = (0..self.nodes.len()).filter(|&node| self.nodes[node].cost > self.width - CLOSE).collect();
+        let widest: Vec<usize> = (0..self.nodes.len())
+            .filter(|&node| self.nodes[node].cost > self.width - CLOSE)
+            .collect();
         let random = &mut self.eliminator.random;
         let most = (self.nodes.len() - self.free.len()).clamp(3, LARGEST_REGION) as f64;
         let size = (3.0 * (most / 2.0).powf(random.random::<f64>())) as usize;
-        let (mut region, mut outside) = (Vec::new(), vec![widest[random.random_range(0..widest.len())]]);
+        let (mut region, mut outside) =
+            (Vec::new(), vec![widest[random.random_range(0..widest.len())]]);
         while region.len() < size && !outside.is_empty() {
             let [a, b] = [(); 2].map(|()| random.random_range(0..outside.len()));
-            let wider = if self.nodes[outside[a]].cost >= self.nodes[outside[b]].cost { a } else { b };
+            let wider =
+                if self.nodes[outside[a]].cost >= self.nodes[outside[b]].cost { a } else { b };
             let node = outside.swap_remove(wider);
             outside.extend(self.nodes[node].links.iter().filter(|link| !region.contains(*link)));
             region.push(node);
@@ -150,8 +197,14 @@ impl<const W: usize> LocalSearch<W> {
         let mut vertices = Bits::EMPTY;
         for clique in cliques.iter().rev() {
             vertices |= clique.bag;
-            let parent = added.iter().rev().copied().find(|&other| clique.separator.is_subset(&self.nodes[other].bag));
-            if let Some(parent) = parent.filter(|&parent| self.nodes[parent].bag.is_subset(&clique.bag)) {
+            let parent = added
+                .iter()
+                .rev()
+                .copied()
+                .find(|&other| clique.separator.is_subset(&self.nodes[other].bag));
+            if let Some(parent) =
+                parent.filter(|&parent| self.nodes[parent].bag.is_subset(&clique.bag))
+            {
                 (self.nodes[parent].bag, self.nodes[parent].cost) = (clique.bag, clique.cost);
                 continue;
             }

@@ -11,13 +11,18 @@ use crate::width::sparse::{Bag, Marks, Sparse};
 
 /// The bags of a tree decomposition. When the budget ends, or the bags hold `most_entries`
 /// vertices in all, the vertices that are left make the last bag.
-pub(in crate::width) fn min_degree(graph: &Sparse, most_entries: usize, budget: &mut Budget) -> Vec<Bag> {
+pub(in crate::width) fn min_degree(
+    graph: &Sparse,
+    most_entries: usize,
+    budget: &mut Budget,
+) -> Vec<Bag> {
     let count = graph.vertex_count();
     let (mut cliques, mut incident) = (graph.edges.clone(), graph.incident.clone());
     let mut clique_count: Vec<usize> = incident.iter().map(Vec::len).collect();
     // For each vertex, at most the size of its bag; `None` once it is eliminated.
     let mut least: Vec<Option<usize>> = vec![Some(1); count];
-    let mut queue: BinaryHeap<Reverse<(usize, usize)>> = (0..count).map(|vertex| Reverse((1, vertex))).collect();
+    let mut queue: BinaryHeap<Reverse<(usize, usize)>> =
+        (0..count).map(|vertex| Reverse((1, vertex))).collect();
     let (mut bags, mut marks, mut entries) = (Vec::new(), Marks::new(count), 0);
     while let Some(Reverse((promised, vertex))) = queue.pop() {
         if least[vertex] != Some(promised) {
@@ -37,9 +42,12 @@ pub(in crate::width) fn min_degree(graph: &Sparse, most_entries: usize, budget: 
             continue;
         }
         for clique in std::mem::take(&mut incident[vertex]) {
-            std::mem::take(&mut cliques[clique]).into_iter().for_each(|member| clique_count[member] -= 1);
+            std::mem::take(&mut cliques[clique])
+                .into_iter()
+                .for_each(|member| clique_count[member] -= 1);
         }
-        let (gone, staying): (Bag, Bag) = bag.iter().partition(|&&member| clique_count[member] == 0);
+        let (gone, staying): (Bag, Bag) =
+            bag.iter().partition(|&&member| clique_count[member] == 0);
         gone.iter().for_each(|&member| least[member] = None);
         for &member in &staying {
             clique_count[member] += 1;

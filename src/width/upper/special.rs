@@ -10,7 +10,9 @@ use crate::width::tree::{Covered, shape_of};
 pub(in crate::width) fn single_bag(graph: &Sparse) -> Decomposition {
     let edges: Vec<(usize, &Bag)> = graph.edges.iter().enumerate().collect();
     let cover = greedy_cover(&edges, graph.vertex_count(), |_| 0);
-    Decomposition { nodes: vec![Covered::by_edges((0..graph.vertex_count()).collect(), cover).into_node(None)] }
+    Decomposition {
+        nodes: vec![Covered::by_edges((0..graph.vertex_count()).collect(), cover).into_node(None)],
+    }
 }
 
 /// A hypertree decomposition on the tree of `bags`, unless a node would need `below` edges or the
@@ -44,12 +46,19 @@ pub(in crate::width) fn repair_special_condition(
     }
     let (mut nodes, mut early) = (Vec::new(), Vec::<Bag>::new());
     for (node, &(bag, parent)) in shape.iter().enumerate() {
-        let is_lower = |vertex: &usize| (starts[node] + 1..starts[node] + sizes[node]).contains(&top[*vertex]);
+        let is_lower =
+            |vertex: &usize| (starts[node] + 1..starts[node] + sizes[node]).contains(&top[*vertex]);
         let inherited = parent.map_or(&[][..], |parent| &early[parent]);
-        let mut bag: Bag = bags[bag].iter().chain(inherited.iter().filter(|v| is_lower(v))).copied().collect();
+        let mut bag: Bag =
+            bags[bag].iter().chain(inherited.iter().filter(|v| is_lower(v))).copied().collect();
         bag.sort_unstable();
-        budget.spend(inherited.len() + bag.iter().map(|&vertex| 50 + 50 * graph.incident[vertex].len()).sum::<usize>())?;
-        let taken = |edge: usize| graph.edges[edge].iter().filter(|v| is_lower(v) && bag.binary_search(v).is_err());
+        budget.spend(
+            inherited.len()
+                + bag.iter().map(|&vertex| 50 + 50 * graph.incident[vertex].len()).sum::<usize>(),
+        )?;
+        let taken = |edge: usize| {
+            graph.edges[edge].iter().filter(|v| is_lower(v) && bag.binary_search(v).is_err())
+        };
         let cover = greedy_cover(&graph.traces(&bag), bag.len(), |edge| taken(edge).count());
         let taken: Bag = cover.iter().flat_map(|&edge| taken(edge)).copied().collect();
         bag.extend(taken);

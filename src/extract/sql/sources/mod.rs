@@ -1,0 +1,78 @@
+//! Finds the statements in scripts, server logs and exports, and tells these apart by content.
+
+mod columns;
+mod json;
+mod mysql;
+mod postgres;
+mod script;
+mod table;
+
+use std::io;
+
+pub(crate) use script::is_script;
+
+use super::session::Session;
+use crate::extract::{Format, Settings};
+use crate::input::Text;
+
+/// The kind of log or export that starts with `head`. Scripts are not asked for here.
+pub(crate) fn recognise(head: &str, settings: &Settings) -> Option<Format> {
+    let query_column = settings.query_column.as_deref();
+    if head.trim_start().starts_with(['{', '[']) && json::holds_queries(head, query_column) {
+        Some(Format::Json)
+    } else if table::is_csvlog(head) {
+        Some(Format::PostgresCsv)
+    } else if script::starts_with_statement(head) && !mysql::starts_like_slow_log(head) {
+        None
+    } else if table::Layout::find(head, query_column).is_some_and(|layout| layout.has_header) {
+        Some(Format::Csv)
+    } else if mysql::is_slow_log(head) {
+        Some(Format::MysqlSlow)
+    } else if mysql::is_general_log(head) {
+        Some(Format::MysqlGeneral)
+    } else if postgres::is_log(head) {
+        Some(Format::PostgresLog)
+    } else {
+        table::Layout::find(head, query_column).map(|_| Format::Csv)
+    }
+}
+
+pub(super) fn read(
+    format: Format,
+    text: &mut Text<'_>,
+    session: &mut Session<'_, '_>,
+) -> io::Result<()> {
+    match format {
+        Format::PostgresLog => postgres::read(text, session),
+        Format::PostgresCsv => table::read_csvlog(text, session),
+        Format::MysqlSlow => mysql::read_slow_log(text, session),
+        Format::MysqlGeneral => mysql::read_general_log(text, session),
+        Format::Csv => table::read_export(text, session),
+        Format::Json => json::read(text, session),
+        _ => script::read(text, session),
+    }
+}
+
+/// The text of one record of a log, as its lines come.
+#[derive(Default)]
+struct Record {
+    text: String,
+    line: u64,
+}
+
+impl Record {
+    /// Keeps little more than `most` bytes, which is enough to see that it is too long.
+    fn append(&mut self, separator: &str, piece: &str, most: usize) {
+        if self.text.len() <= most.saturating_add(1024) {
+            self.text.push_str(separator);
+            self.text.push_str(piece);
+        }
+    }
+}
+
+/// How much of a line to keep so that one past the limit is still seen to be.
+fn longest_line(session: &Session<'_, '_>) -> usize {
+    session.settings().limits.max_statement_size.saturating_add(4096)
+}
+
+const CUT_OFF: &str = "the log ends inside this record, so its statement may be cut off";

@@ -1,0 +1,140 @@
+//! Our own JSON for hypergraphs and decompositions.
+
+use rustc_hash::FxHashMap;
+use serde::ser::{SerializeMap, Serializer};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::names::{Lookup, Portable, weight};
+use super::{Claim, Malformed, Parsed};
+use crate::decomposition::{Decomposition, Measure, Node};
+use crate::hypergraph::{EdgeId, Hypergraph};
+use crate::input::line_at;
+
+/// Serialises as `[{"name": "r", "vertices": ["a", "b"]}]`.
+pub(crate) struct Edges<'a>(pub &'a Hypergraph);
+
+struct Edge<'a>(&'a Hypergraph, EdgeId);
+
+impl Serialize for Edges<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.edges().map(|edge| Edge(self.0, edge)))
+    }
+}
+
+impl Serialize for Edge<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(graph, edge) = *self;
+        let mut object = serializer.serialize_map(Some(2))?;
+        object.serialize_entry("name", graph.edge_name(edge))?;
+        object.serialize_entry(
+            "vertices",
+            &graph.vertices_of(edge).iter().map(|&v| graph.vertex_name(v)).collect::<Vec<_>>(),
+        )?;
+        object.end()
+    }
+}
+
+#[derive(Deserialize)]
+pub(crate) struct NamedGraph {
+    pub name: Option<String>,
+    edges: Vec<NamedEdge>,
+}
+
+#[derive(Deserialize)]
+struct NamedEdge {
+    name: String,
+    vertices: Vec<String>,
+}
+
+impl NamedGraph {
+    pub fn hypergraph(&self) -> Hypergraph {
+        Hypergraph::from_edges(self.edges.iter().map(|edge| (&edge.name, &edge.vertices)))
+    }
+}
+
+/// Reads JSON values that follow each other, each with the line on which it starts.
+pub(crate) fn values<'a, T: Deserialize<'a>>(text: &'a str) -> Parsed<Vec<(u64, T)>> {
+    let (mut stream, mut found) =
+        (serde_json::Deserializer::from_str(text).into_iter::<T>(), Vec::new());
+    let (mut line, mut counted) = (1, 0);
+    loop {
+        let start = text.len() - text[stream.byte_offset()..].trim_start().len();
+        line += line_at(&text[counted..], start - counted) - 1;
+        counted = start;
+        match stream.next() {
+            Some(value) => found.push((line, value?)),
+            None => return Ok(found),
+        }
+    }
+}
+
+/// The nodes of a decomposition, under the hypergraph's own names.
+pub(crate) fn nodes(graph: &Hypergraph, tree: &Decomposition) -> Value {
+    let node = |(id, node): (usize, &Node)| {
+        let bag: Vec<&str> = node.bag.iter().map(|&vertex| graph.vertex_name(vertex)).collect();
+        let cover = node.cover.iter().map(|(edge, weight)| {
+            (
+                graph.edge_name(*edge).to_owned(),
+                weight.to_whole().map_or_else(|| weight.to_string().into(), Value::from),
+            )
+        });
+        json!({"id": id, "parent": node.parent, "bag": bag, "cover": cover.collect::<Map<_, _>>()})
+    };
+    tree.nodes.iter().enumerate().map(node).collect()
+}
+
+#[derive(Deserialize)]
+struct NamedNode {
+    id: Value,
+    #[serde(default)]
+    parent: Value,
+    bag: Vec<String>,
+    cover: Map<String, Value>,
+}
+
+/// Reads the lines of `width --json`, or a bare list of nodes.
+pub(super) fn read_decompositions(text: &str, graph: &Hypergraph) -> Parsed<Vec<Claim>> {
+    let portable = Portable::of(graph);
+    let lookup = Lookup::new(graph, &portable);
+    let read = |(line, value): (u64, Value)| {
+        claim(&value, &lookup).map_err(|message| Malformed::at(line, message))
+    };
+    values(text)?.into_iter().map(read).collect()
+}
+
+fn claim(value: &Value, lookup: &Lookup<'_>) -> Result<Claim, String> {
+    let list = if value.is_array() { value } else { &value["decomposition"] };
+    let named = Vec::<NamedNode>::deserialize(list)
+        .map_err(|error| format!("`decomposition` must be a list of nodes: {error}"))?;
+    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let node_names: Vec<String> = named.iter().map(|node| plain(&node.id)).collect();
+    let positions: FxHashMap<&String, usize> = node_names.iter().zip(0..).collect();
+    if positions.len() < named.len() {
+        return Err("two nodes have the same id".to_owned());
+    }
+    let mut nodes = Vec::new();
+    for named in &named {
+        let parent =
+            (!named.parent.is_null()).then(|| positions.get(&plain(&named.parent)).copied());
+        let parent = parent
+            .map(|found| found.ok_or_else(|| format!("there is no node {}", named.parent)))
+            .transpose()?;
+        let mut node = Node {
+            parent,
+            bag: named.bag.iter().map(|name| lookup.vertex(name)).collect::<Result<_, _>>()?,
+            cover: Vec::new(),
+        };
+        for (edge, value) in &named.cover {
+            lookup.cover(&mut node, edge, weight(&plain(value))?)?;
+        }
+        nodes.push(node);
+    }
+    let width = value["upper"].as_number().and_then(|number| number.to_string().parse().ok());
+    Ok(Claim {
+        tree: Decomposition { nodes },
+        node_names,
+        measure: value["measure"].as_str().and_then(Measure::from_name),
+        width,
+    })
+}
