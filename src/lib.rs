@@ -19,6 +19,8 @@ mod isomorphism;
 mod pipeline;
 mod properties;
 mod report;
+#[cfg(test)]
+mod testing;
 mod text;
 mod threads;
 mod web;
@@ -30,4 +32,5 @@ pub use extract::{
     Dialect, ExtractOptions, Extracted, Extraction, Problem, Severity, extract, extract_text,
 };
 pub use hypergraph::{EdgeId, Hypergraph, VertexId};
+pub use properties::Properties;
 pub use width::{Algorithm, Bounds, WidthOptions, widths};

@@ -1,6 +1,6 @@
 //! Keeps users' text as text in each kind of output.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
 use std::fmt::Write;
 
 pub(crate) fn hex(bytes: &[u8]) -> String {
@@ -58,12 +58,13 @@ pub(crate) fn file_name(text: &str) -> String {
 }
 
 /// `1,234`.
-pub(crate) fn grouped(count: u64) -> String {
-    indicatif::HumanCount(count).to_string()
+pub(crate) fn grouped(count: impl Borrow<u64>) -> String {
+    indicatif::HumanCount(*count.borrow()).to_string()
 }
 
 /// `1 file`, `2 files`.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
+pub(crate) fn counted(count: impl Borrow<u64>, noun: &str) -> String {
+    let count = *count.borrow();
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
-use crate::extract::{ExtractOptions, Extracted, Problem, Reader, Severity};
+use crate::extract::{ExtractOptions, Extracted, Extraction, Problem, Reader, Severity};
 use crate::input::find;
 use crate::text::{counted, printable};
 use crate::threads::{cores, lock};
@@ -60,6 +60,10 @@ impl Console {
 
     pub fn threads(&self) -> usize {
         self.flags.threads.map_or_else(cores, usize::from)
+    }
+
+    pub fn given_threads(&self) -> Option<usize> {
+        self.flags.threads.map(usize::from)
     }
 
     pub fn strict(&self) -> bool {
@@ -155,12 +159,27 @@ impl Console {
         bar
     }
 
-    /// Extracts `paths` and hands over each hypergraph in order, with progress, problems and a summary.
+    pub fn clear_bar(&self) {
+        lock(&self.bar).finish_and_clear();
+    }
+
     pub fn each_hypergraph(
         &self,
         paths: &[PathBuf],
         options: &ExtractOptions,
         mut each: impl FnMut(Extracted) -> Result<()>,
+    ) -> Result<()> {
+        self.each_extraction(paths, options, |extraction| {
+            extraction.hypergraphs.into_iter().try_for_each(&mut each)
+        })
+    }
+
+    /// Extracts `paths` and hands over what each file gives in order, with progress, problems and a summary.
+    pub fn each_extraction(
+        &self,
+        paths: &[PathBuf],
+        options: &ExtractOptions,
+        mut each: impl FnMut(Extraction) -> Result<()>,
     ) -> Result<()> {
         let reader = Reader::new(find(paths), options)?;
         let bar = self.bar("reading", reader.files().iter().map(|file| file.bytes).sum(), true);
@@ -172,7 +191,7 @@ impl Console {
             helped += extraction.schema_would_help;
             hypergraphs += extraction.hypergraphs.len() as u64;
             extraction.problems.iter().for_each(|problem| self.problem(problem));
-            result = extraction.hypergraphs.into_iter().try_for_each(&mut each);
+            result = each(extraction);
             if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
         bar.finish_and_clear();
@@ -184,7 +203,7 @@ impl Console {
                 counted(all.len() as u64, "file"),
                 counted(statements, "statement")
             );
-            let problems = counted(causes.values().sum(), "problem");
+            let problems = counted(causes.values().sum::<u64>(), "problem");
             self.say(format_args!(
                 "read {read}: {}, {problems}",
                 counted(hypergraphs, "hypergraph")
@@ -200,6 +219,27 @@ impl Console {
             ));
         }
         Ok(())
+    }
+}
+
+impl crate::pipeline::Observer for Console {
+    fn stage(&self, name: &str, total: u64, in_bytes: bool) {
+        self.bar(name, total, in_bytes);
+    }
+
+    fn advance(&self, amount: u64) {
+        lock(&self.bar).inc(amount);
+    }
+
+    /// The closing summary groups the others.
+    fn problem(&self, problem: &Problem) {
+        if problem.severity == Severity::Fatal || self.strict() {
+            Self::problem(self, problem);
+        }
+    }
+
+    fn failure(&self, message: &str) {
+        self.error(message);
     }
 }
 

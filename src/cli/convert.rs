@@ -7,7 +7,7 @@ use super::Console;
 use super::folder::Folder;
 use super::input_flags::InputFlags;
 use crate::error::Result;
-use crate::extract::Extracted;
+use crate::extract::{ExtractOptions, Extracted};
 use crate::formats::json::Edges;
 use crate::formats::{GraphFormat, dot};
 
@@ -114,7 +114,8 @@ impl<W: Write> Writer<W> {
 
 pub(super) fn run(args: Args, console: &Console) -> Result<()> {
     let mut writer = Writer::new(args.to, args.out.as_deref(), console.out())?;
-    console.each_hypergraph(&args.paths, &args.input.options(console), |extracted| {
+    let options = ExtractOptions { lists_repeats: true, ..args.input.options(console) };
+    console.each_hypergraph(&args.paths, &options, |extracted| {
         writer.write(&extracted)?;
         Ok(writer.out.flush()?)
     })?;

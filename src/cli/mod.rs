@@ -1,17 +1,26 @@
 //! The command line. Not a stable interface of the library.
 
+mod analyze;
 mod build;
 mod check;
 mod console;
 mod convert;
 mod explain;
 mod export;
+mod filter_flags;
 mod folder;
 mod generate;
+mod import;
+mod ingest;
 mod input_flags;
+mod manual;
+mod merge;
 mod report;
 mod search_flags;
 mod serve;
+mod stages;
+mod stats;
+mod verify;
 mod width;
 
 use std::process::ExitCode;
@@ -24,6 +33,9 @@ use console::Console;
 /// Hypergraphs and hypertree widths of SQL logs, XCSP3 instances and other conjunctive queries
 #[derive(Parser)]
 #[command(name = "hyperbench", version, max_term_width = 100)]
+#[command(
+    after_help = "Example:\n  hyperbench ingest logs/ --out dataset && hyperbench serve dataset"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -33,40 +45,59 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Ingest(ingest::Args),
     Build(build::Args),
+    Analyze(analyze::Args),
     Convert(convert::Args),
     Explain(explain::Args),
-    Generate(generate::Args),
-    Export(export::Args),
-    Serve(serve::Args),
-    Report(report::Args),
+    Stats(stats::Args),
     Width(width::Args),
     Check(check::Args),
+    Generate(generate::Args),
+    Export(export::Args),
+    Report(report::Args),
+    Serve(serve::Args),
+    Merge(merge::Args),
+    Verify(verify::Args),
+    Import(import::Args),
+    Completions(manual::Completions),
+    Man(manual::Man),
 }
 
 impl Command {
     fn run(self, console: &Console) -> Result<()> {
         match self {
+            Self::Ingest(args) => ingest::run(args, console),
             Self::Build(args) => build::run(args, console),
+            Self::Analyze(args) => analyze::run(args, console),
             Self::Convert(args) => convert::run(args, console),
             Self::Explain(args) => explain::run(args, console),
-            Self::Generate(args) => generate::run(args, console),
-            Self::Export(args) => export::run(args, console),
-            Self::Serve(args) => serve::run(args, console),
-            Self::Report(args) => report::run(args, console),
+            Self::Stats(args) => stats::run(args, console),
             Self::Width(args) => width::run(args, console),
             Self::Check(args) => check::run(args, console),
+            Self::Generate(args) => generate::run(args, console),
+            Self::Export(args) => export::run(args, console),
+            Self::Report(args) => report::run(args, console),
+            Self::Serve(args) => serve::run(args, console),
+            Self::Merge(args) => merge::run(args, console),
+            Self::Verify(args) => verify::run(args, console),
+            Self::Import(args) => import::run(args, console),
+            Self::Completions(args) => manual::completions(args, console),
+            Self::Man(args) => manual::man(args, console),
         }
     }
 }
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    // Past a limit on file sizes, a write then fails as on a full disk, and the process lives.
+    // SAFETY: ignoring a signal runs no code of ours.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     let cli = Cli::parse();
     let console = Console::new(cli.global);
     match cli.command.run(&console) {
         Ok(()) => ExitCode::from(u8::from(console.failed())),
-        Err(_) if console.output_closed() => ExitCode::SUCCESS,
+        Err(_) if console.output_closed() => ExitCode::from(u8::from(console.failed())),
         Err(error) if console.is_interrupted() => {
             console.say(error);
             ExitCode::from(console::INTERRUPTED)

@@ -12,12 +12,12 @@ pub(super) struct SearchFlags {
     /// A width to compute; may be repeated [default: all three]
     #[arg(long, value_delimiter = ',')]
     pub measure: Vec<Measure>,
-    /// Seconds for each hypergraph and measure [default: 10 for `width`, else 1]
+    /// Seconds for each hypergraph and measure [default: 10 for `width` and `serve`, else 1]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
-    /// Memory for all searches together; a bare number counts MiB
-    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = parse_memory)]
-    pub memory: usize,
+    /// Memory for all searches together; a bare number counts MiB [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
+    pub memory: Option<usize>,
 }
 
 impl SearchFlags {
@@ -30,7 +30,7 @@ impl SearchFlags {
             measures,
             timeout: self.timeout.unwrap_or(default_timeout),
             threads,
-            memory: self.memory,
+            memory: self.memory.unwrap_or(4 << 30),
             ..WidthOptions::default()
         }
     }
@@ -46,7 +46,7 @@ pub(super) fn parse_seconds(text: &str) -> Result<Duration, String> {
     seconds.ok_or_else(|| "write a number of seconds, such as 0.5 or 60".to_owned())
 }
 
-fn parse_memory(text: &str) -> Result<usize, String> {
+pub(super) fn parse_memory(text: &str) -> Result<usize, String> {
     if text.ends_with(|c: char| c.is_ascii_digit()) {
         parse_size(&format!("{text}M"))
     } else {

@@ -11,7 +11,20 @@ pub use fraction::Fraction;
 use crate::hypergraph::{EdgeId, VertexId};
 
 /// One of the three widths. For every hypergraph, fhw <= ghw <= hw.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Measure {
     /// Hypertree width: whole edges cover each bag, and the special condition holds.

@@ -29,6 +29,8 @@ pub struct ExtractOptions {
     pub(crate) only_extension: bool,
     pub(crate) max_constraints: Option<usize>,
     pub(crate) limits: Limits,
+    /// Gives each repeat of a statement hypergraphs of its own, in place of a count.
+    pub(crate) lists_repeats: bool,
     /// Records what becomes of each SQL statement.
     pub(crate) explain: bool,
     /// Setting this flag ends the reading early, with results that must not be kept.

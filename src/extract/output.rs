@@ -191,6 +191,9 @@ impl Output<'_> {
 
     /// Names the hypergraphs after the file, with numbers if there are several, and sorts the problems.
     pub(super) fn finish(&mut self) {
+        if self.settings.lists_repeats {
+            self.all.hypergraphs.sort_by_key(|extracted| extracted.line);
+        }
         let (stem, several) = (crate::input::stem(&self.source), self.all.hypergraphs.len() > 1);
         for (number, extracted) in
             (1..).zip(&mut self.all.hypergraphs).filter(|(_, extracted)| extracted.name.is_empty())

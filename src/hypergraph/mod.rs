@@ -101,6 +101,17 @@ impl Hypergraph {
         self.numbering
     }
 
+    /// The same hypergraph with its vertices in the order of their first use, as reading it from a
+    /// file would number them.
+    pub(crate) fn in_reading_order(&self) -> Self {
+        Self::from_edges(self.edges().map(|edge| {
+            (
+                self.edge_name(edge),
+                self.vertices_of(edge).iter().map(|&vertex| self.vertex_name(vertex)),
+            )
+        }))
+    }
+
     /// The sum of the sizes of the edges.
     pub(crate) fn incidences(&self) -> usize {
         self.members.items.len()

@@ -51,7 +51,7 @@ impl Argument {
 }
 
 /// One sentence on why the argument of this name proves a lower bound.
-pub(crate) fn explain_argument(lower_by: &str) -> &'static str {
+pub(crate) fn explain_argument(lower_by: &str) -> Option<&'static str> {
     let known = ARGUMENTS.iter().find(|(name, _)| *name == lower_by);
-    known.map_or("This release does not know the argument.", |(_, why)| why)
+    known.map(|(_, why)| *why)
 }

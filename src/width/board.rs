@@ -19,47 +19,30 @@ pub(super) struct Board<'a> {
 
 impl<'a> Board<'a> {
     pub fn new(graph: &'a Hypergraph, observer: &'a (dyn Fn(&Bounds) + Sync)) -> Self {
-        let start = |measure| {
-            Bounds::at_least(measure, graph.edge_count().min(1).into(), Argument::Trivial.name())
-        };
-        Self { graph, bounds: Mutex::new(Measure::ALL.map(start)), observer }
+        Self {
+            graph,
+            bounds: Mutex::new(Measure::ALL.map(|measure| Bounds::trivial(graph, measure))),
+            observer,
+        }
     }
 
     /// Takes a decomposition that a search claims for `measure`, once the checker has passed it.
     pub fn offer(&self, measure: Measure, tree: Decomposition) {
-        let mut checked = Bounds::at_least(measure, Fraction::default(), Argument::Trivial.name());
+        let mut checked = Bounds::trivial(self.graph, measure);
         if let Err(violation) = checked.offer(self.graph, tree) {
             panic!("a search gave an invalid {measure} decomposition: {violation}");
         }
-        self.update(|bounds| bounds.measure() >= measure && bounds.borrow_witness(&checked));
+        self.learn(&checked);
     }
 
     pub fn raise(&self, measure: Measure, lower: &Fraction, argument: Argument) {
-        self.raise_by(measure, lower, argument.name());
+        self.learn(&Bounds::at_least(measure, lower.clone(), argument.name()));
     }
 
-    /// Starts from the bounds of an earlier run.
-    pub fn recall(&self, known: &Bounds) {
-        self.raise_by(known.measure(), known.lower(), known.lower_by());
-        self.update(|bounds| bounds.measure() >= known.measure() && bounds.borrow_witness(known));
-    }
-
-    fn raise_by(&self, measure: Measure, lower: &Fraction, argument: &str) {
-        self.update(|bounds| {
-            let rounded =
-                if bounds.measure() == Measure::Fhw { lower.clone() } else { lower.ceil().into() };
-            bounds.measure() <= measure && bounds.raise(rounded, argument)
-        });
-    }
-
-    fn update(&self, mut change: impl FnMut(&mut Bounds) -> bool) {
+    pub fn learn(&self, known: &Bounds) {
         for bounds in &mut *lock(&self.bounds) {
-            if change(bounds) {
-                let (measure, lower) = (bounds.measure(), bounds.lower());
-                assert!(
-                    bounds.upper().is_none_or(|upper| lower <= upper),
-                    "the bounds on {measure} contradict each other"
-                );
+            if bounds.learn(known) {
+                assert!(!bounds.is_contradictory(), "the bounds contradict each other: {bounds}");
                 (self.observer)(bounds);
             }
         }

@@ -35,7 +35,7 @@ impl Bounds {
     }
 
     /// Takes the witness of a width that is no smaller by definition, if it is narrower.
-    pub(super) fn borrow_witness(&mut self, other: &Self) -> bool {
+    fn borrow_witness(&mut self, other: &Self) -> bool {
         let better = other.upper().is_some_and(|new| self.upper().is_none_or(|old| new < old));
         if better {
             self.witness.clone_from(&other.witness);
@@ -130,5 +130,48 @@ impl std::fmt::Display for Bounds {
             Some(upper) => write!(formatter, "{lower} <= {measure} <= {upper}"),
             None => write!(formatter, "{measure} >= {lower}"),
         }
+    }
+}
+
+impl Bounds {
+    /// The best bounds on all three measures that follow from some bounds, as fhw <= ghw <= hw.
+    pub(crate) fn combined<'a>(
+        graph: &Hypergraph,
+        known: impl IntoIterator<Item = &'a Self>,
+    ) -> Result<[Self; 3], String> {
+        let mut all = Measure::ALL.map(|measure| Self::trivial(graph, measure));
+        for known in known {
+            all.iter_mut().for_each(|bounds| _ = bounds.learn(known));
+        }
+        match all.iter().find(|bounds| bounds.is_contradictory()) {
+            Some(bounds) => Err(format!(
+                "the bounds contradict each other: {bounds}, with the lower bound by {}",
+                bounds.lower_by
+            )),
+            None => Ok(all),
+        }
+    }
+
+    pub(super) fn trivial(graph: &Hypergraph, measure: Measure) -> Self {
+        Self::at_least(
+            measure,
+            graph.edge_count().min(1).into(),
+            super::argument::Argument::Trivial.name(),
+        )
+    }
+
+    pub(super) fn is_contradictory(&self) -> bool {
+        self.upper().is_some_and(|upper| *upper < self.lower)
+    }
+
+    /// Takes what follows from bounds on any measure. Says if that was a gain.
+    pub(super) fn learn(&mut self, other: &Self) -> bool {
+        let lower = if self.measure == Measure::Fhw {
+            other.lower.clone()
+        } else {
+            other.lower.ceil().into()
+        };
+        let raised = self.measure <= other.measure && self.raise(lower, &other.lower_by);
+        (self.measure >= other.measure && self.borrow_witness(other)) | raised
     }
 }

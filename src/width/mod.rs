@@ -53,7 +53,7 @@ pub(crate) fn widths_observed(
         }
     };
     let board = Board::new(graph, &wanted);
-    options.known.iter().for_each(|known| board.recall(known));
+    options.known.iter().for_each(|known| board.learn(known));
     let graph = sparse::Sparse::of(graph);
     match options.algorithm {
         Some(algorithm) => on_deep_stacks([()], |()| {

@@ -178,7 +178,7 @@ impl<'a> Block<'a> {
                         let other = self.variable(other.as_str(), subquery);
                         self.joins.push((other, bound));
                     }
-                    other => drop(self.mentions(other, subquery)),
+                    other => _ = self.mentions(other, subquery),
                 }
             }
             Pattern::Project { inner, variables } => {
@@ -187,11 +187,9 @@ impl<'a> Block<'a> {
             }
             Pattern::OrderBy { inner, expression } => {
                 inside(self, inner, is_alone);
-                expression.iter().for_each(
-                    |(OrderExpression::Asc(key) | OrderExpression::Desc(key))| {
-                        drop(self.mentions(key, subquery))
-                    },
-                );
+                for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
+                    self.mentions(key, subquery);
+                }
             }
             Pattern::Group { inner, aggregates, .. } => {
                 inside(self, inner, is_alone);
@@ -274,7 +272,7 @@ impl<'a> Block<'a> {
             match next {
                 NamedNode(_) | Literal(_) => {}
                 Variable(variable) | Bound(variable) => {
-                    drop(self.variable(variable.as_str(), subquery))
+                    _ = self.variable(variable.as_str(), subquery)
                 }
                 Exists(pattern) => self.children.push((pattern, subquery, false)),
                 UnaryPlus(inner) | UnaryMinus(inner) | Not(inner) => pending.push(inner),

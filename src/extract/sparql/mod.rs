@@ -212,7 +212,7 @@ struct Seen(FxHashMap<String, Range<usize>>);
 impl Seen {
     fn query(&mut self, query: &str, line: u64, spans_lines: bool, output: &mut Output<'_>) {
         output.all.statements += 1;
-        if let Some(known) = self.0.get(query) {
+        if let Some(known) = self.0.get(query).filter(|_| !output.settings.lists_repeats) {
             return output.all.hypergraphs[known.clone()]
                 .iter_mut()
                 .for_each(|extracted| extracted.count += 1);

@@ -25,8 +25,14 @@ pub(super) struct Tally {
     pub counts: [u64; 3],
 }
 
+/// The sum of some tallies, and the executed ones among them if they are to be listed.
+pub(super) struct Tallies {
+    sum: Tally,
+    listed: Option<Vec<Tally>>,
+}
+
 struct Row {
-    tally: Tally,
+    tallies: Tallies,
     dialect: Dialect,
     analysis: Analysis,
 }
@@ -40,7 +46,13 @@ pub(super) struct Ledger {
 
 impl Ledger {
     /// Returns the statement's row, which it shares with those that read and resolve alike.
-    pub fn add(&mut self, shape: u64, tally: Tally, dialect: Dialect, analysis: Analysis) -> usize {
+    pub fn add(
+        &mut self,
+        shape: u64,
+        tallies: Tallies,
+        dialect: Dialect,
+        analysis: Analysis,
+    ) -> usize {
         let alike = self.by_shape.entry(shape).or_default();
         let Some(&row) = alike
             .iter()
@@ -49,21 +61,23 @@ impl Ledger {
             .find(|&&row| self.rows[row].analysis.gives_the_same_as(&analysis))
         else {
             alike.push(self.rows.len());
-            self.rows.push(Row { tally, dialect, analysis });
+            self.rows.push(Row { tallies, dialect, analysis });
             return self.rows.len() - 1;
         };
-        self.count(row, tally);
+        let own = &mut self.rows[row].tallies;
+        own.sum.add(tallies.sum);
+        own.listed.iter_mut().zip(tallies.listed).for_each(|(own, more)| own.extend(more));
         row
     }
 
     pub fn count(&mut self, row: usize, more: Tally) {
-        self.rows[row].tally.add(more);
+        self.rows[row].tallies.add(more);
     }
 
     pub fn write(mut self, output: &mut Output<'_>, explain: bool) {
-        self.rows.sort_by_key(|row| row.tally.line);
+        self.rows.sort_by_key(|row| row.tallies.sum.line);
         for Row {
-            tally: Tally { line, counts },
+            tallies: Tallies { sum: Tally { line, counts }, listed },
             dialect,
             analysis: Analysis { resolved, fault, text },
         } in self.rows
@@ -112,8 +126,14 @@ impl Ledger {
                     ran.is_none()
                         .then(|| "the log shows no execution of it, so it counts once".to_owned()),
                 );
-                let extracted = output.hypergraph(line, Origin::Query, hypergraph);
-                (extracted.count, extracted.notes, extracted.text) = (count, notes, text.clone());
+                let whole = [Tally::new(line, Run::Executed, count)];
+                for tally in listed.as_deref().filter(|listed| !listed.is_empty()).unwrap_or(&whole)
+                {
+                    let extracted =
+                        output.hypergraph(tally.line, Origin::Query, hypergraph.clone());
+                    (extracted.count, extracted.notes, extracted.text) =
+                        (tally.executions(), notes.clone(), text.clone());
+                }
             }
         }
     }
@@ -126,8 +146,30 @@ impl Tally {
         Self { line, counts }
     }
 
-    pub fn add(&mut self, more: Self) {
+    pub fn executions(&self) -> u64 {
+        self.counts[Run::Executed as usize]
+    }
+
+    fn add(&mut self, more: Self) {
         self.line = self.line.min(more.line);
         self.counts = [0, 1, 2].map(|run| self.counts[run].saturating_add(more.counts[run]));
+    }
+}
+
+impl Tallies {
+    pub fn new(first: Tally, lists_repeats: bool) -> Self {
+        Self {
+            sum: first,
+            listed: lists_repeats
+                .then(|| Vec::from_iter((first.executions() > 0).then_some(first))),
+        }
+    }
+
+    pub fn add(&mut self, more: Tally) {
+        self.sum.add(more);
+        self.listed
+            .iter_mut()
+            .filter(|_| more.executions() > 0)
+            .for_each(|listed| listed.push(more));
     }
 }

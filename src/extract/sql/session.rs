@@ -11,7 +11,7 @@ use super::action::{Action, Creation, classify};
 use super::analysis::Analysis;
 use super::catalog::Catalog;
 use super::ddl::Edit;
-use super::ledger::{Ledger, Run, Tally};
+use super::ledger::{Ledger, Run, Tallies, Tally};
 use super::parse::parse;
 use super::resolve::{Environment, Evidence};
 use super::tokens::{Kind, Token, Tokens, fingerprint, lex, statements};
@@ -46,7 +46,7 @@ struct Job {
     shape: u64,
     text: String,
     tokens: Vec<Token>,
-    tally: Tally,
+    tallies: Tallies,
     dialect: Dialect,
     database: Option<Arc<str>>,
     version: u64,
@@ -149,8 +149,7 @@ impl<'a, 'o> Session<'a, 'o> {
         let Circumstances { line, run, count, dialect, database } = circumstances;
         database.into_iter().for_each(|name| self.use_database(name));
         let tally = Tally::new(line, run, count);
-        self.output.all.statements =
-            self.output.all.statements.saturating_add(tally.counts[Run::Executed as usize]);
+        self.output.all.statements = self.output.all.statements.saturating_add(tally.executions());
         if tokens.span().len() > self.settings().limits.max_statement_size {
             return self.too_long(line);
         }
@@ -218,7 +217,7 @@ impl<'a, 'o> Session<'a, 'o> {
 
     fn fail(&mut self, tokens: Tokens<'_>, tally: Tally, dialect: Dialect, fault: Fault) {
         let analysis = Analysis::failed(tokens, fault, self.environment(dialect));
-        self.file(shape_of(tokens), tally, dialect, analysis);
+        self.file(shape_of(tokens), self.tallies(tally), dialect, analysis);
     }
 
     fn create(
@@ -241,7 +240,7 @@ impl<'a, 'o> Session<'a, 'o> {
             Some(query) => {
                 let mut analysis = Analysis::of(tokens, &[query], self.environment(dialect));
                 outputs = std::mem::take(&mut analysis.resolved.outputs);
-                self.file(shape_of(tokens), tally, dialect, analysis);
+                self.file(shape_of(tokens), self.tallies(tally), dialect, analysis);
             }
             None => {}
         }
@@ -261,7 +260,7 @@ impl<'a, 'o> Session<'a, 'o> {
         };
         match self.seen.get(&key[..]) {
             Some(&Seen::Waiting(job)) if self.jobs[job].version == self.catalog.version => {
-                return self.jobs[job].tally.add(tally);
+                return self.jobs[job].tallies.add(tally);
             }
             Some(Seen::Analysed { row, version, tables }) if holds(*version, tables) => {
                 return self.ledger.count(*row, tally);
@@ -279,12 +278,13 @@ impl<'a, 'o> Session<'a, 'o> {
         self.waiting_bytes += text.len();
         let (database, version, tokens) =
             (self.database.clone(), self.catalog.version, tokens.list.iter().map(moved).collect());
+        let tallies = self.tallies(tally);
         self.jobs.push(Job {
             shape: hash(&key[..shape]),
             key,
             text,
             tokens,
-            tally,
+            tallies,
             dialect,
             database,
             version,
@@ -319,17 +319,21 @@ impl<'a, 'o> Session<'a, 'o> {
                 .fault
                 .is_none()
                 .then(|| std::mem::take(&mut analysis.resolved.tables).into());
-            let row = self.file(job.shape, job.tally, job.dialect, analysis);
+            let row = self.file(job.shape, job.tallies, job.dialect, analysis);
             self.seen.insert(job.key, Seen::Analysed { row, version: job.version, tables });
         }
         self.waiting_bytes = 0;
         self.catalog.forget_past();
     }
 
+    fn tallies(&self, first: Tally) -> Tallies {
+        Tallies::new(first, self.settings().lists_repeats && self.purpose == Purpose::Extract)
+    }
+
     fn file(
         &mut self,
         shape: u64,
-        tally: Tally,
+        tallies: Tallies,
         dialect: Dialect,
         mut analysis: Analysis,
     ) -> usize {
@@ -339,9 +343,9 @@ impl<'a, 'o> Session<'a, 'o> {
         );
         if self.purpose == Purpose::Evidence {
             self.evidence.extend(shown);
-            return self.ledger.add(0, tally, dialect, Analysis::default());
+            return self.ledger.add(0, tallies, dialect, Analysis::default());
         }
-        self.ledger.add(shape, tally, dialect, analysis)
+        self.ledger.add(shape, tallies, dialect, analysis)
     }
 
     /// Writes the extraction, and returns what the file showed of its tables.

@@ -102,7 +102,7 @@ impl<'a> Walk<'a> {
                 field
                     .vertex
                     .into_iter()
-                    .for_each(|vertex| drop(self.vertices[vertex].name.get_or_insert(name)));
+                    .for_each(|vertex| _ = self.vertices[vertex].name.get_or_insert(name));
             } else {
                 let vertex = relation
                     .open

@@ -24,16 +24,28 @@ pub(crate) fn recognise(head: &str, settings: &Settings) -> Option<Format> {
         Some(Format::PostgresCsv)
     } else if script::starts_with_statement(head) && !mysql::starts_like_slow_log(head) {
         None
-    } else if table::Layout::find(head, query_column).is_some_and(|layout| layout.has_header) {
-        Some(Format::Csv)
-    } else if mysql::is_slow_log(head) {
+    } else {
+        // A cell may quote a log, and a log's lines may look like rows: the start decides first.
+        let (start, layout) =
+            (&head[..head.split_inclusive('\n').take(2).map(str::len).sum()], || {
+                table::Layout::find(head, query_column)
+            });
+        let with_header = || layout().filter(|layout| layout.has_header).map(|_| Format::Csv);
+        text_log(start)
+            .and_then(|_| text_log(head))
+            .or_else(with_header)
+            .or_else(|| text_log(head))
+            .or_else(|| layout().map(|_| Format::Csv))
+    }
+}
+
+fn text_log(head: &str) -> Option<Format> {
+    if mysql::is_slow_log(head) {
         Some(Format::MysqlSlow)
     } else if mysql::is_general_log(head) {
         Some(Format::MysqlGeneral)
-    } else if postgres::is_log(head) {
-        Some(Format::PostgresLog)
     } else {
-        table::Layout::find(head, query_column).map(|_| Format::Csv)
+        postgres::is_log(head).then_some(Format::PostgresLog)
     }
 }
 

@@ -1,0 +1,121 @@
+//! The files that are written from the store.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::{Dataset, Filter, Id, Table};
+use crate::decomposition::Measure;
+use crate::error::{At, Result};
+use crate::files::{PARTIAL, write_atomically};
+use crate::formats::hg;
+
+/// What a dataset writes besides the store.
+pub(super) const OWN: [&str; 8] = [
+    "hypergraphs.csv",
+    "occurrences.csv",
+    "problems.csv",
+    "CARD.md",
+    "card.json",
+    "hypergraphs",
+    "decompositions",
+    "report",
+];
+
+pub(crate) fn witness_file(id: Id, measure: Measure, ending: &str) -> String {
+    format!("decompositions/{id}.{measure}.{ending}")
+}
+
+impl Dataset {
+    /// The tables and the card, each with its path.
+    pub(super) fn each_summary_file(
+        &self,
+        each: &mut dyn FnMut(String, Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        for table in Table::ALL {
+            let mut content = Vec::new();
+            self.write_csv(table, &Filter::default(), &mut content)?;
+            each(format!("{}.csv", table.name()), content)?;
+        }
+        self.card()?
+            .into_iter()
+            .try_for_each(|(name, content)| each(name.to_owned(), content.into()))
+    }
+
+    /// A hypergraph's file and its witnesses, which use the names of that file.
+    pub(super) fn each_file_of(
+        &self,
+        id: Id,
+        each: &mut dyn FnMut(String, Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let (graph, mut content) = (hg::with_portable_names(&self.hypergraph(id)?), Vec::new());
+        hg::write(&mut content, &graph)?;
+        each(format!("hypergraphs/{id}.hg"), content)?;
+        for bounds in self
+            .findings(id, &graph)?
+            .into_iter()
+            .map(|finding| finding.bounds)
+            .filter(|bounds| bounds.upper().is_some())
+        {
+            each(
+                witness_file(id, bounds.measure(), "json"),
+                format!("{}\n", bounds.to_json(&id.to_string(), &graph, None)).into(),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// The files that look like ours, by their paths, and are not among `wanted`.
+    pub(super) fn strays(&self, wanted: &BTreeSet<String>) -> Result<Vec<String>> {
+        let mut strays = Vec::new();
+        for folder in ["", "hypergraphs/", "decompositions/", "report/"]
+            .into_iter()
+            .filter(|folder| self.folder.join(folder).is_dir())
+        {
+            for entry in std::fs::read_dir(self.folder.join(folder)).at(self.folder.display())? {
+                let name = entry?.file_name().to_string_lossy().into_owned();
+                let is_numbered = name.split_once('.').is_some_and(|(id, rest)| {
+                    id.parse::<Id>().is_ok()
+                        && ["hg", "hw.json", "ghw.json", "fhw.json"].contains(&rest)
+                });
+                let is_partial = name.ends_with(PARTIAL)
+                    && (!folder.is_empty() || OWN.iter().any(|own| name.starts_with(own)));
+                let path = format!("{folder}{name}");
+                strays.extend(
+                    ((is_numbered && !folder.is_empty() || is_partial) && !wanted.contains(&path))
+                        .then_some(path),
+                );
+            }
+        }
+        Ok(strays)
+    }
+
+    /// Brings the files up to date. One that is right already is left alone.
+    pub fn write_files(&self, progress: &dyn Fn()) -> Result<()> {
+        for folder in ["hypergraphs", "decompositions"].map(|name| self.folder.join(name)) {
+            std::fs::create_dir_all(&folder).at(folder.display())?;
+        }
+        let mut wanted = BTreeSet::new();
+        let mut write = |name: String, content: Vec<u8>| {
+            update(&self.folder.join(&name), &content)?;
+            wanted.insert(name);
+            Ok(())
+        };
+        self.atomically(|| {
+            self.ids(&Filter::default())?
+                .into_iter()
+                .try_for_each(|id| self.each_file_of(id, &mut write).inspect(|()| progress()))?;
+            self.each_summary_file(&mut write)
+        })?;
+        self.strays(&wanted)?
+            .into_iter()
+            .try_for_each(|stray| std::fs::remove_file(self.folder.join(&stray)).at(&stray))
+    }
+}
+
+fn update(path: &Path, content: &[u8]) -> Result<()> {
+    if std::fs::read(path).is_ok_and(|old| old == content) {
+        Ok(())
+    } else {
+        write_atomically(path, |out| out.write_all(content))
+    }
+}

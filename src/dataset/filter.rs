@@ -1,0 +1,204 @@
+//! Choosing and ordering hypergraphs. Users' text reaches SQL only as parameters.
+
+use rusqlite::params_from_iter;
+use rusqlite::types::Value;
+
+use super::{Dataset, Id, Row};
+use crate::error::{Error, Result};
+
+/// What can be filtered by range and sorted by.
+pub(crate) const RANGES: [&str; 13] = [
+    "id",
+    "occurrences",
+    "vertices",
+    "edges",
+    "arity",
+    "degree",
+    "bip",
+    "bmip3",
+    "bmip4",
+    "vc_dim",
+    "hw",
+    "ghw",
+    "fhw",
+];
+
+const EXACT: &str =
+    "coalesce(hw_lower = hw_upper AND ghw_lower = ghw_upper AND fhw_lower = fhw_upper, 0)";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Status {
+    /// All three widths are known
+    Exact,
+    /// Some width is not
+    Open,
+}
+
+/// Hypergraphs that meet all conditions. A list is met by any of its items.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Filter {
+    pub ids: Vec<Id>,
+    /// Part of the name of an occurrence, or an id.
+    pub search: String,
+    pub collections: Vec<String>,
+    pub classes: Vec<String>,
+    pub status: Option<Status>,
+    /// A column of [`RANGES`], an operator and a number.
+    comparisons: Vec<(&'static str, &'static str, f64)>,
+}
+
+/// A column to sort by, and whether from the largest down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Order(pub &'static str, pub bool);
+
+impl Order {
+    /// `edges`, or `-edges` for the largest first.
+    pub fn parse(text: &str) -> Result<Self> {
+        let name = text.trim_start_matches('-');
+        let column = RANGES.into_iter().chain(["name"]).find(|known| *known == name);
+        Ok(Self(
+            column.ok_or_else(|| {
+                Error::wrong_call(format!(
+                    "cannot sort by `{name}`; choose name, {}",
+                    RANGES.join(", ")
+                ))
+            })?,
+            name != text,
+        ))
+    }
+}
+
+impl Filter {
+    /// Adds a condition such as `edges>=10`. One on a width holds only where the bounds prove it.
+    pub fn compare(&mut self, condition: &str) -> Result<()> {
+        let wrong = || {
+            Error::wrong_call(format!(
+                "`{condition}` is no condition; write one like edges>=10, on {}",
+                RANGES.join(", ")
+            ))
+        };
+        let (operator, (name, value)) = ["<=", ">=", "<", ">", "="]
+            .into_iter()
+            .find_map(|operator| Some((operator, condition.split_once(operator)?)))
+            .ok_or_else(wrong)?;
+        let column = RANGES.into_iter().find(|known| *known == name.trim()).ok_or_else(wrong)?;
+        let value: crate::Fraction = value.trim().parse().map_err(|_| wrong())?;
+        self.comparisons.push((column, operator, value.to_f64()));
+        Ok(())
+    }
+
+    /// The WHERE clause over `hypergraphs`, and its parameters.
+    fn sql(&self) -> (String, Vec<Value>) {
+        let (mut clauses, mut values): (Vec<String>, Vec<Value>) =
+            (vec!["occurrences > 0".to_owned()], Vec::new());
+        if !self.ids.is_empty() {
+            clauses.push("id IN (SELECT value FROM json_each(?))".to_owned());
+            values.push(serde_json::json!(self.ids).to_string().into());
+        }
+        for (column, wanted) in [("collections", &self.collections), ("classes", &self.classes)]
+            .into_iter()
+            .filter(|(_, wanted)| !wanted.is_empty())
+        {
+            clauses.push(format!(
+                "({})",
+                vec![format!("instr({column}, json_quote(?))"); wanted.len()].join(" OR ")
+            ));
+            values.extend(wanted.iter().cloned().map(Value::from));
+        }
+        for &(column, operator, value) in &self.comparisons {
+            let tests = match (column.ends_with("hw"), operator) {
+                (false, _) => vec![format!("{column} {operator} ?")],
+                (true, "=") => vec![format!("{column}_lower = ?"), format!("{column}_upper = ?")],
+                (true, "<" | "<=") => vec![format!("{column}_upper {operator} ?")],
+                (true, _) => vec![format!("{column}_lower {operator} ?")],
+            };
+            values.extend(tests.iter().map(|_| Value::from(value)));
+            clauses.extend(tests);
+        }
+        clauses.extend(
+            self.status.map(|status| format!("{EXACT} = {}", u8::from(status == Status::Exact))),
+        );
+        if !self.search.is_empty() {
+            clauses.push(r"(id = ? OR +id IN (SELECT hypergraph FROM occurrences WHERE name LIKE ? ESCAPE '\'))".to_owned());
+            let escaped = self.search.replace('\\', r"\\").replace('%', r"\%").replace('_', r"\_");
+            values.extend([
+                self.search.trim_start_matches('#').parse().unwrap_or(0i64).into(),
+                format!("%{escaped}%").into(),
+            ]);
+        }
+        (clauses.join(" AND "), values)
+    }
+
+    /// Whether an occurrence of a chosen hypergraph is itself in the choice.
+    pub fn takes(&self, collection: &str, class: &str) -> bool {
+        let is_in = |list: &[String], item: &str| {
+            list.is_empty() || list.iter().any(|wanted| wanted == item)
+        };
+        is_in(&self.collections, collection) && is_in(&self.classes, class)
+    }
+}
+
+impl Dataset {
+    /// Ascending.
+    pub fn ids(&self, filter: &Filter) -> Result<Vec<Id>> {
+        let (condition, values) = filter.sql();
+        self.all(
+            &format!("SELECT id FROM hypergraphs WHERE {condition} ORDER BY id"),
+            params_from_iter(values),
+            |row| row.get(0),
+        )
+    }
+
+    pub fn rows(&self, filter: &Filter) -> Result<Vec<Row>> {
+        let (condition, values) = filter.sql();
+        self.all(
+            &format!("SELECT {} FROM hypergraphs WHERE {condition} ORDER BY id", Row::COLUMNS),
+            params_from_iter(values),
+            Row::read,
+        )
+    }
+
+    /// How many hypergraphs match, and a stretch of them in order. Unknown values come last.
+    pub fn page(
+        &self,
+        filter: &Filter,
+        Order(column, descending): Order,
+        offset: usize,
+        limit: usize,
+    ) -> Result<(usize, Vec<Row>)> {
+        let (condition, values) = filter.sql();
+        let key = match column {
+            "name" => "0, lower(name)".to_owned(),
+            width if width.ends_with("hw") => format!("{width}_upper + {width}_lower / 1e6, ''"),
+            other => format!("{other}, ''"),
+        };
+        self.atomically(|| {
+            // One scan gives both the count and the order.
+            let sql = format!("SELECT {key}, id FROM hypergraphs WHERE {condition}");
+            let mut keys: Vec<(Option<f64>, String, Id)> =
+                self.all(&sql, params_from_iter(values), |row| row.try_into())?;
+            let compare = |a: &(Option<f64>, String, Id), b: &(Option<f64>, String, Id)| {
+                let by_key =
+                    a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)).then_with(|| a.1.cmp(&b.1));
+                a.0.is_none()
+                    .cmp(&b.0.is_none())
+                    .then(if descending { by_key.reverse() } else { by_key })
+                    .then(a.2.cmp(&b.2))
+            };
+            let total = keys.len();
+            if let Some(end) = offset.checked_add(limit).filter(|end| *end < total) {
+                keys.select_nth_unstable_by(end, compare);
+                keys.truncate(end);
+            }
+            if offset < keys.len() {
+                keys.select_nth_unstable_by(offset, compare);
+            }
+            let mut keys = keys.split_off(offset.min(keys.len()));
+            keys.sort_unstable_by(compare);
+            Ok((
+                total,
+                keys.iter().filter_map(|key| self.row(key.2).transpose()).collect::<Result<_>>()?,
+            ))
+        })
+    }
+}
