@@ -75,6 +75,11 @@ pub struct Node {
 }
 
 impl Node {
+    /// A node below the one at position `parent`, or the root.
+    pub fn new(parent: Option<usize>, bag: Vec<VertexId>, cover: Vec<(EdgeId, Fraction)>) -> Self {
+        Self { parent, bag, cover }
+    }
+
     /// The sum of the weights of its cover.
     pub fn weight(&self) -> Fraction {
         self.cover.iter().map(|(_, weight)| weight).sum()
@@ -82,6 +87,11 @@ impl Node {
 }
 
 impl Decomposition {
+    /// The tree of these nodes, unchecked.
+    pub fn new(nodes: Vec<Node>) -> Self {
+        Self { nodes }
+    }
+
     /// The nodes.
     pub fn nodes(&self) -> &[Node] {
         &self.nodes

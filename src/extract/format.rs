@@ -96,7 +96,9 @@ impl Format {
         } else if sparql::starts_like(head) {
             Some(Self::Sparql)
         } else {
+            let is_plausible = |found: &Self| *found != Self::Csv || by_name != Some(Self::Sql);
             sql::recognise(head, settings)
+                .filter(is_plausible)
                 .or(by_name)
                 .or_else(|| sql::is_script(head).then_some(Self::Sql))
         }

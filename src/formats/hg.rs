@@ -31,6 +31,7 @@ pub(crate) fn starts_like(head: &str, named_so: bool) -> bool {
     let after = rest[edge.as_str().len()..].trim_start();
     named_so
         || after.starts_with([',', '.', '%'])
+        || after.starts_with("//")
         || (after.is_empty() && !name.ends_with(' '))
         || Grammar::parse(Rule::edge, after).is_ok()
 }

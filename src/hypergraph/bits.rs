@@ -195,6 +195,6 @@ mod tests {
         assert_eq!((a | b).len(), 5);
         assert!((a & b).is_subset(&a) && !a.is_subset(&b) && a.intersects(&b));
         assert_eq!((b - a).first(), Some(255));
-        assert_eq!(Bits::<4>::EMPTY.pop(), None);
+        assert_eq!((a - a).pop(), None);
     }
 }

@@ -67,7 +67,8 @@ impl<'a> Text<'a> {
         text.decode();
         let is_control = |byte: &u8| matches!(byte, 0..=8 | 14..=26 | 28..=31);
         let start = &text.block.as_bytes()[..text.block.len().min(4096)];
-        if start.iter().filter(|byte| is_control(byte)).count() * 50 > start.len() {
+        let controls = start.iter().filter(|byte| is_control(byte)).count();
+        if controls * 50 > start.len() && (controls > 16 || start.contains(&0)) {
             return Ok(None);
         }
         text.failure.take_if(|_| text.block.is_empty()).map_or(Ok(Some(text)), Err)

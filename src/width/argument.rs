@@ -7,14 +7,13 @@ pub(super) enum Argument {
     Cyclic,
     Clique,
     Connectivity,
-    Minor,
     Blocks,
     TopDown,
     Subedges,
     Separators,
 }
 
-const ARGUMENTS: [(&str, &str); 9] = [
+const ARGUMENTS: [(&str, &str); 8] = [
     ("trivial", "A hypergraph with an edge needs a node of weight 1."),
     ("cyclic", "The hypergraph has no join tree, and only acyclic hypergraphs have width 1."),
     (
@@ -24,10 +23,6 @@ const ARGUMENTS: [(&str, &str); 9] = [
     (
         "connectivity",
         "Each vertex lies in at most two edges, and fewer edges cannot cut the rest into halves, as some node must.",
-    ),
-    (
-        "minor",
-        "A smaller hypergraph, made by steps that never raise the width, has no narrower decomposition.",
     ),
     (
         "block-search",

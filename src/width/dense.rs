@@ -3,11 +3,8 @@
 use super::sparse::Sparse;
 use crate::hypergraph::bits::Bits;
 
-/// The most vertices that a [`Dense`] hypergraph holds.
-pub(super) const MOST_VERTICES: usize = 4096;
-
 /// Evaluates `$body` with the constant `$w` set to a word count that holds `$vertices`.
-/// `None` above [`MOST_VERTICES`].
+/// `None` above 4,096 vertices.
 macro_rules! with_words {
     ($vertices:expr, $w:ident => $body:expr) => {
         with_words!($vertices, $w => $body; 1 2 4 16 64)

@@ -13,6 +13,8 @@ mod portfolio;
 mod reduce;
 mod search;
 mod sparse;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod upper;
 
@@ -27,15 +29,6 @@ use board::Board;
 /// Bounds on each width that `options` asks for, in that order.
 ///
 /// Without [`WidthOptions::algorithm`], each has an upper bound, however short the timeout.
-///
-/// ```
-/// use hyperbench::{Hypergraph, WidthOptions, widths};
-///
-/// let triangle = Hypergraph::from_edges([("r", ["a", "b"]), ("s", ["b", "c"]), ("t", ["c", "a"])]);
-/// let bounds = widths(&triangle, &WidthOptions::default());
-/// assert!(bounds.iter().all(|bounds| bounds.is_exact()));
-/// assert_eq!(bounds.iter().map(|bounds| bounds.lower().to_string()).collect::<Vec<_>>(), ["2", "2", "3/2"]);
-/// ```
 pub fn widths(graph: &Hypergraph, options: &WidthOptions) -> Vec<Bounds> {
     widths_observed(graph, options, &|_| {})
 }

@@ -107,8 +107,8 @@ pub(crate) enum Technique {
     Cliques,
     /// Connectivity of the dual, and fhw = ghw where it is bipartite
     Duals,
-    /// Lower bounds from minors
-    Minors,
+    /// The search for hw as a source of upper bounds on ghw and fhw
+    Hypertrees,
     /// Local search for upper bounds
     LocalSearch,
     /// The exact search for ghw and fhw

@@ -189,8 +189,4 @@ impl Marks {
     pub fn insert(&mut self, item: usize) -> bool {
         std::mem::replace(&mut self.stamps[item], self.current) != self.current
     }
-
-    pub fn contains(&self, item: usize) -> bool {
-        self.stamps[item] == self.current
-    }
 }

@@ -1,9 +1,19 @@
 //! Tests that drive the binary.
 
-mod formats;
-mod pages;
-mod sources;
+mod browser;
+mod build;
+mod cluster;
+mod crashes;
+mod dataset;
+mod decompositions;
+mod files;
+mod front_ends;
+mod http;
+mod limits;
+mod logs;
+mod manual;
+mod reference;
+mod report;
 mod sql;
-mod store;
 mod support;
-mod widths;
+mod workbench;

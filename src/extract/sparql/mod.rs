@@ -37,6 +37,7 @@ fn is_query(text: &str) -> bool {
             };
             let last = &start[brace - 1];
             (last.is("where")
+                || last.is("with")
                 || last.is("*")
                 || last.is(")")
                 || last.is_query_form()
@@ -99,7 +100,13 @@ fn is_log(head: &str) -> bool {
         query.contains('{') && query.matches('{').count() == query.matches('}').count()
     };
     let whole = lines.iter().filter(|line| query_on(line).is_some_and(is_whole)).count();
-    whole > 0 && (whole * 3 >= lines.len() * 2 || !is_query(head) && whole * 2 >= lines.len())
+    let starts_file = lines.first().is_some_and(|first| {
+        tokens(first).next().is_some_and(|word| word.is("prefix") || word.is("base"))
+            && !first.contains(['{', '%'])
+    });
+    whole > 0
+        && !starts_file
+        && (whole * 3 >= lines.len() * 2 || !is_query(head) && whole * 2 >= lines.len())
 }
 
 /// The queries that a Turtle file gives as `sh:select`, `sh:ask` or `sh:construct`, with their offsets.

@@ -35,7 +35,9 @@ impl Repaired {
             let (last, next) = (all.get(at.wrapping_sub(1)), all.get(at + 1));
             let follows = |word: &str| last.is_some_and(|last| last.is(word));
             let name = next.filter(|next| next.text.starts_with('%')).map(|next| next.text);
-            this.text.push_str(&text[end..token.start]);
+            // spargebra allows no space between these two and their brackets.
+            let is_tight = token.is("(") && (follows("concat") || follows("coalesce"));
+            this.text.push_str(if is_tight { "" } else { &text[end..token.start] });
             let mut replacement = token.text;
             match token.text {
                 "{" | "[" => open.push((true, this.text.len())),
@@ -145,7 +147,15 @@ impl Repaired {
                     .and_then(|rest| rest.split_once(':'))
                     .and_then(|(line, rest)| Some((line.parse().ok()?, rest.split_once(':')?.1)));
                 let (line, cause) = place.unwrap_or((1, &message));
-                Err((line, format!("syntax error: {}", excerpt(cause.trim(), 120))))
+                // Of what the parser expected, only its rules in words are a help; the rest is where it looked ahead.
+                let rule = cause.find("The ").and_then(|at| cause[at..].split(", ").next());
+                Err((
+                    line,
+                    format!(
+                        "syntax error in this line or before it{}",
+                        rule.map(|rule| format!(": {}", excerpt(rule, 120))).unwrap_or_default()
+                    ),
+                ))
             }
         }
     }

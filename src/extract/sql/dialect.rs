@@ -106,7 +106,7 @@ fn mark(tokens: Tokens<'_>, at: usize) -> Option<(Dialect, u8)> {
     Some(match tokens.kind(at) {
         Kind::Quoted
             if text.starts_with('`')
-                && text.contains('.')
+                && (text.contains('.') || text.contains('-') && next == Kind::Dot)
                 && tokens.is_any(at.wrapping_sub(1), &["from", "join"]) =>
         {
             (Dialect::Bigquery, 3)

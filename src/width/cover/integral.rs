@@ -56,11 +56,6 @@ impl<const W: usize> SetCover<W> {
         Ok(self.chosen.len())
     }
 
-    /// The vertices of the cover found last.
-    pub fn union(&self, graph: &Dense<W>) -> Bits<W> {
-        self.chosen.iter().fold(Bits::EMPTY, |all, &edge| all | graph.edges[edge])
-    }
-
     /// Traces of one vertex are left out: any edge at that vertex serves as well.
     fn load(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<()> {
         self.chosen.clear();

@@ -4,6 +4,9 @@
 //! a narrow generalized decomposition, picks a root, and runs the top-down search along it for a
 //! limited number of steps. The limits follow Luby's sequence, so some attempt is long enough to
 //! finish, which also proves a "no" where hw is above ghw.
+//!
+//! The search picks edges where the local search picks vertices, so it finds what that one misses.
+//! It therefore gets a little time for ghw and fhw too.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -40,6 +43,7 @@ impl Hypertree {
         &mut self,
         context: Context<'_>,
         parts: &Parts,
+        measure: Measure,
         steps: u64,
         budget: &mut Budget,
     ) -> Timed<bool> {
@@ -55,11 +59,15 @@ impl Hypertree {
             let fits = graph.edges.len() * graph.vertex_count() < memory;
             self.search = with_words!(graph.vertex_count(), W => fits.then(|| Searches::<W>::boxed(graph, memory))).flatten();
         }
-        while budget.spent() < until && !context.is_settled(Measure::Hw) {
+        if measure != Measure::Hw && self.search.is_none() {
+            return Ok(false);
+        }
+        while budget.spent() < until && !context.is_settled(measure) {
             self.attempts += 1;
-            let bags = parts.recent_bags();
+            let bags = parts.recent_bags(measure);
             budget.spend(bags.iter().map(|bag| 40 * bag.len()).sum())?;
-            if self.attempts.is_power_of_two() || self.search.is_none() {
+            if measure == Measure::Hw && (self.attempts.is_power_of_two() || self.search.is_none())
+            {
                 let below = context
                     .board
                     .get(Measure::Hw)
@@ -76,11 +84,28 @@ impl Hypertree {
                 )?;
                 tree.into_iter().for_each(|tree| context.board.offer(Measure::Hw, tree));
             }
-            if !context.is_settled(Measure::Hw) {
-                self.attempt(context, kernel, &bags, budget)?;
+            let Some(k) = self.aim(context, measure) else { return Ok(false) };
+            if self.attempt(context, kernel, &bags, k, budget)? {
+                parts.adopt_witness(context, measure, budget)?;
             }
         }
         Ok(self.search.is_some() || self.attempts < REPAIRS)
+    }
+
+    /// The width to search for, unless none could help.
+    fn aim(&self, context: Context<'_>, measure: Measure) -> Option<usize> {
+        let [hw, ghw, own] =
+            [Measure::Hw, Measure::Ghw, measure].map(|measure| context.board.get(measure));
+        let gain = own.upper()?.ceil() - 1;
+        // Attempts at hw aim in turn at the best width that is likely, and at any gain.
+        let k = match &context.options.at_most {
+            Some(k) => k.floor().min(gain),
+            None if measure == Measure::Hw && self.attempts % 2 == 1 => {
+                hw.lower().max(ghw.upper()?).floor().min(gain)
+            }
+            None => gain,
+        };
+        (k >= hw.lower().floor()).then_some(k)
     }
 
     /// One of the larger bags, at random.
@@ -91,38 +116,30 @@ impl Hypertree {
             .unwrap_or(0)
     }
 
+    /// Says if it found a decomposition.
     fn attempt(
         &mut self,
         context: Context<'_>,
         kernel: &Kernel,
         bags: &[Bag],
+        k: usize,
         budget: &mut Budget,
-    ) -> Timed<()> {
+    ) -> Timed<bool> {
         let bags = kernel.0.project(bags);
         let root = self.pick_root(&bags);
-        let Some(search) = &mut self.search else { return Ok(()) };
-        let (hw, ghw) = (context.board.get(Measure::Hw), context.board.get(Measure::Ghw));
-        let upper = hw.upper().map_or(usize::MAX, |upper| upper.floor());
-        // Attempts aim in turn at the best width that is likely, and at any gain.
-        let bold = self.attempts % 2 == 1;
-        let k = match &context.options.at_most {
-            Some(k) => k.floor(),
-            None if bold => {
-                hw.lower().max(ghw.upper().unwrap_or(hw.lower())).floor().min(upper - 1)
-            }
-            None => upper - 1,
-        };
+        let Some(search) = &mut self.search else { return Ok(false) };
         let guide = context.options.uses(Technique::Guidance).then_some((&bags[..], root));
         match search.attempt(k, guide, luby(self.attempts.div_ceil(2)), budget)? {
             Outcome::Found(nodes) => {
-                context.board.offer(Measure::Hw, kernel.lift(context.graph, nodes))
+                context.board.offer(Measure::Hw, kernel.lift(context.graph, nodes));
+                return Ok(true);
             }
             Outcome::Refuted => {
                 context.board.raise(Measure::Hw, &(k + 1).into(), Argument::TopDown)
             }
             Outcome::Unknown | Outcome::OutOfMemory => {}
         }
-        Ok(())
+        Ok(false)
     }
 }
 

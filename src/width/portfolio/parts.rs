@@ -118,7 +118,6 @@ impl Parts {
         if context.options.settled_by(&bounds) && measure != Measure::Hw {
             return Ok(());
         }
-        let witness = bounds.decomposition().map(bags_of).unwrap_or_default();
         let mut for_elimination = budget.third();
         for part in self.all.iter().filter(|part| part.known(part.cost(measure)).is_none()) {
             let (graph, cost) = (&part.derived.graph, part.cost(measure));
@@ -131,6 +130,21 @@ impl Parts {
                 ),
             };
             part.offer(cost, bags, bounds.lower(), false, budget)?;
+        }
+        self.adopt_witness(context, measure, budget)
+    }
+
+    /// Lets each part that is wider than the board's witness take its share of that, and publishes.
+    pub fn adopt_witness(
+        &self,
+        context: Context<'_>,
+        measure: Measure,
+        budget: &mut Budget,
+    ) -> Timed<()> {
+        let bounds = context.board.get(measure.max(Measure::Ghw));
+        let witness = bounds.decomposition().map(bags_of).unwrap_or_default();
+        for part in &self.all {
+            let cost = part.cost(measure);
             if bounds.upper().is_some_and(|upper| *upper < part.best(cost).width) {
                 budget.spend(witness.iter().map(|bag| 10 * bag.len()).sum())?;
                 part.offer(cost, part.derived.project(&witness), bounds.lower(), false, budget)?;
@@ -164,11 +178,11 @@ impl Parts {
     }
 
     /// The bags of a recent narrow tree decomposition of the whole hypergraph.
-    pub fn recent_bags(&self) -> Vec<Bag> {
+    pub fn recent_bags(&self, measure: Measure) -> Vec<Bag> {
         let mut bags: Vec<Bag> = self.ears.iter().map(|ear| ear.bag.clone()).collect();
         for part in &self.all {
             let recent = lock(&part.recent).clone();
-            let own = if recent.is_empty() { part.best(Cost::Integral).bags() } else { recent };
+            let own = if recent.is_empty() { part.best(part.cost(measure)).bags() } else { recent };
             bags.extend(own.iter().map(|bag| part.derived.lift(bag)));
         }
         bags

@@ -5,6 +5,7 @@ use super::hypertree::Hypertree;
 use super::parts::Parts;
 use super::tasks::{self, Assignment, Task};
 use crate::decomposition::Measure;
+use crate::width::Technique;
 use crate::width::budget::{Budget, Timed};
 use crate::width::cover::Cost;
 
@@ -12,6 +13,9 @@ use crate::width::cover::Cost;
 /// hard ones lose little to switching.
 const SHORTEST_TURN: u64 = 30_000;
 const LONGEST_TURN: u64 = 8_000_000;
+
+/// Easy inputs are done with ghw and fhw before the search for hypertrees has earned this many steps.
+const HEAD_START: u64 = 2_000_000;
 
 /// A task, and the steps it has had, each divided by its share at the time.
 struct Slot {
@@ -39,7 +43,8 @@ impl Worker {
         budget: &mut Budget,
     ) -> Timed<()> {
         self.parts.resize_with(parts.all.len(), || None);
-        let mut hypertree = (measure == Measure::Hw).then(|| Hypertree::new(self.number));
+        let mut hypertree = (measure == Measure::Hw || context.options.uses(Technique::Hypertrees))
+            .then(|| Hypertree::new(self.number));
         let (start, mut on_hypertree) = (budget.spent(), 0);
         let mut open: Vec<usize> = (0..parts.all.len()).collect();
         open.rotate_left(self.number * parts.all.len() / context.threads());
@@ -64,12 +69,19 @@ impl Worker {
             let mut busy = !open.is_empty();
             if let Some(hypertree) = &mut hypertree {
                 // While ghw is open its bounds come first, since hw can close only where they do.
-                let share = if busy { 0.2 } else { 1.0 };
-                if on_hypertree as f64 <= share * (budget.spent() - start) as f64
+                let share = if !busy {
+                    1.0
+                } else if measure == Measure::Hw {
+                    0.2
+                } else {
+                    0.15
+                };
+                let head_start = if busy && measure != Measure::Hw { HEAD_START } else { 0 };
+                if (on_hypertree + head_start) as f64 <= share * (budget.spent() - start) as f64
                     && !context.is_settled(measure)
                 {
                     let before = budget.spent();
-                    busy |= hypertree.run(context, parts, turn, budget)?;
+                    busy |= hypertree.run(context, parts, measure, turn, budget)?;
                     on_hypertree += budget.spent() - before;
                 }
             }

@@ -178,17 +178,14 @@ impl Collector<'_, '_> {
                 FunctionArg::Unnamed(FunctionArgExpr::Expr(expr @ Expr::Identifier(ident)))
                     if ident.quote_style.is_none() =>
                 {
-                    let part_is_last = called.contains('_') || called == "week";
+                    let part_is_last = (called.contains('_') || called == "week")
+                        && list.args.last().is_some_and(is_date_part);
                     let is_place = if part_is_last {
-                        position + 1 == list.args.len() || called == "date_part"
+                        position + 1 == list.args.len()
                     } else {
                         position == 0 && called != "date"
                     };
-                    let is_part = takes_part
-                        && is_place
-                        && DATE_PARTS
-                            .split_whitespace()
-                            .any(|part| part.eq_ignore_ascii_case(&ident.value));
+                    let is_part = takes_part && is_place && is_date_part(argument);
                     let is_type = position == 0 && called.ends_with("convert");
                     self.not_columns.extend((is_part || is_type).then_some(expr as *const Expr));
                 }
@@ -196,4 +193,11 @@ impl Collector<'_, '_> {
             }
         }
     }
+}
+
+fn is_date_part(argument: &FunctionArg) -> bool {
+    let FunctionArg::Unnamed(FunctionArgExpr::Expr(Expr::Identifier(ident))) = argument else {
+        return false;
+    };
+    DATE_PARTS.split_whitespace().any(|part| part.eq_ignore_ascii_case(&ident.value))
 }

@@ -490,9 +490,10 @@ impl<'a> Walk<'a> {
                 );
                 owner.unwrap_or_else(|edge| Found::Vertex(self.column_of(edge, name)))
             }
+            (Some(_), Usage::Selection, _) => Found::Ambiguous,
             (Some(_), ..) => {
-                self.warn(at.node, "ambiguous column", format!("{name} may be the enclosing query's, and its condition was dropped; give --schema"));
-                Found::Unknown
+                self.warn(at.node, "ambiguous column", format!("{name} may be the enclosing query's, which would remove its subquery; give --schema"));
+                Found::Ambiguous
             }
             (None, _, &[only]) => {
                 self.note(

@@ -53,7 +53,12 @@ impl<'a> Walk<'a> {
                 } else {
                     Position { scope: self.scopes[scope].parent, ..at }
                 };
-                self.view(query, alias.map_or(&UNNAMED, |alias| &alias.name), &[], outside)?
+                self.view(
+                    query,
+                    alias.map_or(&UNNAMED, |alias| &alias.name),
+                    alias.map_or(&[], |alias| &alias.columns),
+                    outside,
+                )?
             }
             Origin::Function { name, columns, arguments } => {
                 self.uses(arguments, Usage::Output, at)?;

@@ -38,6 +38,10 @@ fn rank(name: &str, known: &[&str]) -> Option<usize> {
     known.iter().position(|known| letters().eq(known.bytes()))
 }
 
+pub(super) fn names_queries(name: &str) -> bool {
+    rank(name, &QUERY).is_some()
+}
+
 /// The positions of the columns that matter.
 #[derive(Clone, Copy)]
 pub(super) struct Columns {

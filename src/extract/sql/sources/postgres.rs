@@ -159,22 +159,23 @@ fn database(prefix: &str) -> Option<&str> {
         .filter(|name| !name.is_empty())
 }
 
-/// Of a syslog line `host postgres[41]: [5-2] text`: the part before the tag, and the text.
+/// Of a syslog line `host postgres[41]: [5-2] text`: the part before the tag, whether it is the
+/// first piece, and the text.
 fn piece(line: &str) -> Option<(&str, bool, &str)> {
-    let head = &line[..line.floor_char_boundary(160)];
-    let after_process = head.find("]: ")? + 2;
-    let (open, _) = head[after_process..]
-        .match_indices(" [")
-        .take(2)
-        .find(|(at, _)| head[after_process + at + 2..].starts_with(|c: char| c.is_ascii_digit()))?;
-    let (tag, text) = line[after_process + open + 2..].split_once(']')?;
-    let (sequence, number) = tag.split_once('-')?;
-    sequence.parse::<u64>().ok()?;
-    Some((
-        &line[..after_process],
-        number.parse::<u32>().ok()? == 1,
-        text.strip_prefix(' ').unwrap_or(text),
-    ))
+    let head = &line.as_bytes()[..line.len().min(200)];
+    memchr::memchr_iter(b'[', head).skip(1).take(3).find_map(|open| {
+        let (tag, text) = line[open + 1..].split_at(memchr::memchr(b']', &head[open + 1..])?);
+        let (sequence, number) = tag.split_once('-')?;
+        let is_first = sequence.parse::<u64>().and(number.parse::<u32>()).ok()? == 1;
+        split(&line[..open])
+            .is_none()
+            .then(|| (&line[..open], is_first, text.strip_prefix("] ").unwrap_or(&text[1..])))
+    })
+}
+
+/// Whether a line with no prefix and no tab is other output of the server, such as a memory dump.
+fn is_stray(line: &str) -> bool {
+    !line.starts_with('\t') && line.split(' ').next().is_some_and(|word| word.ends_with(':'))
 }
 
 #[derive(Default)]
@@ -193,6 +194,7 @@ pub(super) fn read(text: &mut Text<'_>, session: &mut Session<'_, '_>) -> io::Re
     let (mut line, mut number, most) = (String::new(), 0, longest_line(session));
     let (mut open, mut databases): (VecDeque<Open>, FxHashMap<String, String>) = Default::default();
     let (mut ending, mut line_start) = (Ok(Line::Whole), [0; 8]);
+    let mut is_in_stray_output = false;
     let shape = |line: &str| {
         std::array::from_fn(|at| {
             line.as_bytes()
@@ -251,16 +253,24 @@ pub(super) fn read(text: &mut Text<'_>, session: &mut Session<'_, '_>) -> io::Re
                 awaits_pieces: tagged.is_some(),
                 is_escaped,
             });
-            line_start = shape(&line);
+            (line_start, is_in_stray_output) = (shape(&line), false);
         } else if let Some((header, false, payload)) = tagged {
-            // syslog breaks a long line before a space, and each real line starts with a tab.
-            let separator = if payload.starts_with(' ') { "" } else { "\n" };
             match open
                 .iter_mut()
                 .rev()
                 .find(|earlier| earlier.awaits_pieces && earlier.process == process(header))
             {
-                Some(earlier) => earlier.record.append(separator, payload, most),
+                Some(earlier) => {
+                    // Only a line of some 900 bytes is broken, and always before a space.
+                    let is_broken = payload.starts_with(' ')
+                        && earlier
+                            .record
+                            .text
+                            .rsplit('\n')
+                            .next()
+                            .is_some_and(|last| last.len() > 600);
+                    earlier.record.append(if is_broken { "" } else { "\n" }, payload, most);
+                }
                 None => session.output.problem(
                     number,
                     Severity::Warning,
@@ -271,7 +281,10 @@ pub(super) fn read(text: &mut Text<'_>, session: &mut Session<'_, '_>) -> io::Re
         } else if let Some(last) = open.back_mut()
             && (shape(&line) != line_start || !line_start.contains(&b'0'))
         {
-            last.record.append("\n", line.strip_prefix('\t').unwrap_or(&line), most);
+            is_in_stray_output = is_in_stray_output && !line.starts_with('\t') || is_stray(&line);
+            if !is_in_stray_output {
+                last.record.append("\n", line.strip_prefix('\t').unwrap_or(&line), most);
+            }
         }
     }
     if ending.is_err() {

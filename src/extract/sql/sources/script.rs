@@ -15,6 +15,7 @@ const UNSETTLED: usize = 8;
 pub(in super::super) fn starts_with_statement(head: &str) -> bool {
     let mut list = Vec::new();
     let mut lexer = Lexer::new(head, Dialect::Generic);
+    lexer.is_script = true;
     while list.len() < 60 && lexer.push_next(&mut list) {}
     let tokens = Tokens::new(head, &list);
     let is_noise = |at: usize| {
@@ -25,6 +26,9 @@ pub(in super::super) fn starts_with_statement(head: &str) -> bool {
     let end = (start..tokens.len())
         .find(|&at| tokens.kind(at) == Kind::Terminator)
         .unwrap_or(tokens.len());
+    if tokens.kind(0) == Kind::Directive && !tokens.text(0).starts_with('\\') {
+        return true;
+    }
     let is_cell = tokens.kind(start + 1) == Kind::Comma
         || (start > 0 && tokens.kind(0) == Kind::Number && !tokens.is(1, "||"));
     !is_cell && reads_as_sql(tokens.slice(start..end), end < tokens.len())

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use csv::{Reader, ReaderBuilder, StringRecord};
 
 use super::super::session::Session;
-use super::columns::{Columns, Rows};
+use super::columns::{Columns, Rows, names_queries};
 use super::postgres;
 use crate::extract::Severity;
 use crate::input::Text;
@@ -122,8 +122,10 @@ impl Layout {
                 && !names.iter().any(|name| super::script::starts_with_statement(name));
             let columns =
                 is_header.then(|| Columns::find(&names, query_column, cells(at + 1)))??;
+            // A short line above some statements is no header, unless it names its one column as we know it.
+            let labels = names.iter().filter(|name| !name.trim().is_empty()).count();
             let is_named = !names[columns.query].trim().is_empty()
-                && (names.len() > 1 || !names[0].trim().contains([' ', '#', '-']));
+                && (labels > 1 || query_column.is_some() || names_queries(names[columns.query]));
             is_named.then_some(Self {
                 delimiter,
                 skipped: at + 1,
@@ -136,7 +138,8 @@ impl Layout {
             let width = rows
                 .first()
                 .filter(|first| {
-                    first.len() > 1
+                    rows.len() > 1
+                        && first.iter().filter(|cell| !cell.trim().is_empty()).count() > 1
                         && query_column.is_none()
                         && rows.iter().take(5).all(|row| row.len() == first.len())
                 })?

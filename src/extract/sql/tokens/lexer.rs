@@ -183,6 +183,7 @@ impl<'a> Lexer<'a> {
                 None if byte == b'#' && (next == b'#' || IN_WORD[next as usize]) => {
                     (Kind::Word, self.word_end(at + 2 - usize::from(next != b'#')))
                 }
+                None if byte == b'#' && self.dialect == Dialect::Mssql => (Kind::Word, at + 1),
                 None if byte == b'[' || byte == b'{' => (Kind::Open, at + 1),
                 None => {
                     let is_here = |operator: &&&str| {

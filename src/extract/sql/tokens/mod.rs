@@ -165,7 +165,7 @@ impl<'a> Tokens<'a> {
             .collect()
     }
 
-    /// The deepest nesting of brackets and CASE.
+    /// The deepest nesting of brackets, CASE and NOT.
     pub fn depth(self) -> usize {
         let step = |(depth, most): (usize, usize), at: usize| match self.kind(at) {
             Kind::Open => (depth + 1, most.max(depth + 1)),
@@ -174,7 +174,14 @@ impl<'a> Tokens<'a> {
             Kind::Word if self.is(at, "end") => (depth.saturating_sub(1), most),
             _ => (depth, most),
         };
-        (0..self.len()).fold((0, 0), step).1
+        let is_not =
+            |token: &Token| self.source[token.start..token.end].eq_ignore_ascii_case("not");
+        let negations = self
+            .list
+            .split(|token| token.end - token.start != 3 || !is_not(token))
+            .map(<[Token]>::len)
+            .max();
+        (0..self.len()).fold((0, negations.unwrap_or(0)), step).1
     }
 
     /// A name or a string without its quotes.

@@ -1,1 +1,0 @@
-//! Every source but SQL, and the benchmark built from them.

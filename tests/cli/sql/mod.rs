@@ -1,1 +1,0 @@
-//! SQL scripts, logs and exports.
