@@ -210,7 +210,8 @@ impl<'a> Text<'a> {
                 .utf8_chunks()
                 .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
                 .sum();
-            let guess = if foreign >= 16 && foreign > native {
+            let has_runs = bytes.windows(3).any(|three| three.iter().all(|byte| !byte.is_ascii()));
+            let guess = if foreign >= 3 && has_runs && foreign >= native {
                 detector.guess(None, Utf8Detection::Deny)
             } else {
                 WINDOWS_1252

@@ -67,7 +67,7 @@ fn explain_shows_blocks_views_conditions_and_widths() {
 #[test]
 fn no_file_of_a_dataset_holds_a_literal_unless_asked() {
     let scratch = Scratch::new();
-    scratch.write("in/q.sql", format!("{TRIANGLE} AND r.x = 'secret1' AND r.y = \"secret2\" AND r.z IN (98765, 2) /* secret3 */;\nSELECT 1 FROM r 'secret4' 'secret5' !;\n'secret6"));
+    scratch.write("in/q.sql", format!("{TRIANGLE} AND r.x = 'secret1' AND r.y = \"secret2\" AND r.z IN (98765, 2) /* secret3 */;\nSELECT 1 FROM r 'secret4' 'secret5' !;\nSELECT 1 FROM r WHERE a = 'O'Brien secret0 ''; secret10 x';\n'secret6"));
     scratch
         .write("in/q.rq", "SELECT * { ?a :p 'secret7' ; :q ?b } # secret8")
         .write("in/q.dl", "q(X) :- r(X, secret9, 98765).");
@@ -80,7 +80,7 @@ fn no_file_of_a_dataset_holds_a_literal_unless_asked() {
             .map(|file| String::from_utf8_lossy(&std::fs::read(file.path()).unwrap()).into_owned())
             .any(|text| text.contains("secret") || text.contains("98765"))
     };
-    scratch.line("ingest in --out masked").exits(0).says("2  error: syntax error");
+    scratch.line("ingest in --out masked").exits(0).says("error: syntax error");
     scratch.line("ingest in --out kept --keep-literals").exits(0);
     assert!(!leaks("masked") && leaks("kept"));
     assert!(scratch.read("kept/problems.csv").contains("secret4"));

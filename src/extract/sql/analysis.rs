@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Fault;
+use super::action::has_verb;
 use super::explanation::Fate;
 use super::parse::parse;
 use super::resolve::{Environment, Resolved, resolve};
-use super::tokens::{Tokens, masked};
+use super::tokens::{Tokens, masked, masked_start};
 use crate::threads::contain;
 
 /// All that a statement gives, wherever it stands.
@@ -48,11 +49,12 @@ impl Analysis {
             || environment.settings.explain
         {
             let keeps = environment.settings.keep_literals;
-            self.text = Some(if keeps {
-                statement.source[statement.span()].into()
-            } else {
-                masked(statement).into()
-            });
+            self.text = match (keeps, &self.fault) {
+                (true, _) => Some(statement.source[statement.span()].into()),
+                (false, None) => Some(masked(statement).into()),
+                // What does not start as SQL may be data.
+                (false, Some(_)) => has_verb(statement).then(|| masked_start(statement).into()),
+            };
         }
         self
     }

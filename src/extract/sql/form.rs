@@ -6,6 +6,8 @@ use super::name::Name;
 pub(super) struct Query {
     pub ctes: Vec<Cte>,
     pub is_recursive: bool,
+    /// Whether it is that of a CREATE RECURSIVE VIEW.
+    pub names_itself: bool,
     /// More than one for a set operation.
     pub branches: Vec<Branch>,
     /// Subqueries that see no FROM clause, as in the LIMIT of a union or in VALUES.

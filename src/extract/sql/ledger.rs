@@ -89,21 +89,24 @@ impl Ledger {
             let times = if count > 1 { format!(" ({count} times)") } else { String::new() };
             output.all.schema_would_help += if resolved.schema_would_help { count } else { 0 };
             if let Some(fault) = fault {
-                let start = excerpt(
-                    &text
-                        .as_deref()
-                        .unwrap_or_default()
-                        .split_whitespace()
-                        .take(40)
-                        .collect::<Vec<_>>()
-                        .join(" "),
-                    100,
-                );
+                let start = |text: &str| {
+                    format!(
+                        "; the statement is: {}",
+                        excerpt(
+                            &text.split_whitespace().take(40).collect::<Vec<_>>().join(" "),
+                            100
+                        )
+                    )
+                };
                 output.problem(
                     line,
                     Severity::Error,
                     fault.cause,
-                    format!("{}{times}; the statement is: {start}", fault.message),
+                    format!(
+                        "{}{times}{}",
+                        fault.message,
+                        text.as_deref().map(start).unwrap_or_default()
+                    ),
                 );
             }
             for (cause, message) in resolved.warnings {

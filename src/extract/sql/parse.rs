@@ -7,7 +7,7 @@ use sqlparser::tokenizer::Token;
 
 use super::form::Query;
 use super::lower::Lowering;
-use super::tokens::{Kind, Tokens, is_reserved, repaired, shown};
+use super::tokens::{Kind, Tokens, has_stray_quote, is_reserved, repaired, shown};
 use super::{Dialect, Fault, Settings};
 use crate::input::{excerpt, newlines};
 use crate::threads::with_stack;
@@ -156,6 +156,9 @@ fn attempt(
 fn describe(tokens: Tokens<'_>, failure: &Failure, settings: &Settings) -> Fault {
     let place = match tokens.list.get(failure.at) {
         None => "at the end of the statement".to_owned(),
+        Some(_) if !settings.keep_literals && has_stray_quote(tokens) => {
+            "after a quote that ends its string early".to_owned()
+        }
         Some(token) => {
             let line = 1 + newlines(&tokens.source.as_bytes()[tokens.span().start..token.start]);
             let near: Vec<&str> = (failure.at..tokens.len())

@@ -11,6 +11,7 @@ use super::action::{Action, Creation, classify};
 use super::analysis::Analysis;
 use super::catalog::Catalog;
 use super::ddl::Edit;
+use super::form::Query;
 use super::ledger::{Ledger, Run, Tallies, Tally};
 use super::parse::parse;
 use super::resolve::{Environment, Evidence};
@@ -233,7 +234,12 @@ impl<'a, 'o> Session<'a, 'o> {
                 match contain(|| parse(query, dialect, self.settings()))
                     .unwrap_or_else(|panic| Err(Fault::unsupported(panic)))
                 {
-                    Ok(query) => view = Some(Arc::new(query)),
+                    Ok(query) => {
+                        view = Some(Arc::new(Query {
+                            names_itself: (1..4).any(|at| tokens.are(at, &["recursive", "view"])),
+                            ..query
+                        }))
+                    }
                     Err(fault) => self.fail(tokens, tally, dialect, fault),
                 }
             }

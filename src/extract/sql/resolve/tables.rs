@@ -145,6 +145,14 @@ impl<'a> Walk<'a> {
             && let Some(view) = &definition.view
         {
             if self.expanding.contains(&(&raw const **view)) {
+                if view.names_itself {
+                    return Ok(self.edge_over(
+                        &Relation::default(),
+                        label,
+                        &definition.columns,
+                        at,
+                    ));
+                }
                 return Err(Fault::unsupported(format!(
                     "the view {name} is defined in terms of itself"
                 )));

@@ -18,7 +18,10 @@ use crate::input::Text;
 /// The kind of log or export that starts with `head`. Scripts are not asked for here.
 pub(crate) fn recognise(head: &str, settings: &Settings) -> Option<Format> {
     let query_column = settings.query_column.as_deref();
-    if head.trim_start().starts_with(['{', '[']) && json::holds_queries(head, query_column) {
+    if (head.trim_start().starts_with(['{', '['])
+        || head.lines().take(3).any(|line| line.starts_with("{\"")))
+        && json::holds_queries(head, query_column)
+    {
         Some(Format::Json)
     } else if table::is_csvlog(head) {
         Some(Format::PostgresCsv)

@@ -55,8 +55,8 @@ fn reads_as_sql(tokens: Tokens<'_>, is_terminated: bool) -> bool {
     let is_sure = tokens.is_any(
         0,
         &[
-            "select", "with", "insert", "update", "delete", "merge", "create", "alter", "drop",
-            "explain", "declare", "(",
+            "select", "with", "insert", "update", "delete", "merge", "replace", "create", "alter",
+            "drop", "explain", "declare", "(",
         ],
     );
     has_verb(tokens)

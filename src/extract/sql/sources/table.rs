@@ -68,11 +68,18 @@ fn each_row(
 
 pub(super) fn read_csvlog(text: &mut Text<'_>, session: &mut Session<'_, '_>) -> io::Result<()> {
     each_row(text, csvlog_delimiter(text.head()).unwrap_or(b','), session, |row, line, session| {
+        if row.iter().all(|cell| cell.trim().is_empty()) {
+            return;
+        }
         if row.len() <= QUERY {
             return session.output.problem(
                 line,
-                Severity::Error,
-                "record cut off",
+                if row[0].starts_with(|c: char| c.is_ascii_digit()) {
+                    Severity::Error
+                } else {
+                    Severity::Skipped
+                },
+                "malformed row",
                 format!("the record has {} fields, too few for a csvlog", row.len()),
             );
         }

@@ -238,6 +238,10 @@ impl<'a> Lexer<'a> {
         if let Some(delimiter) = self.delimiter {
             end = self.text[self.at..end].find(delimiter).map_or(end, |found| self.at + found);
         }
+        if self.bytes[end..].starts_with(b"&'") && self.text[self.at..end].eq_ignore_ascii_case("u")
+        {
+            return self.string(end + 1, false);
+        }
         let quote = self.bytes.get(end).copied();
         if quote != Some(b'\'')
             && !(quote == Some(b'"') && self.dialect.double_quotes_are_strings())
@@ -475,6 +479,11 @@ impl<'a> Lexer<'a> {
                 Some(if self.bytes.get(end) == Some(&b'.') { self.word_end(end + 1) } else { end })
             }
             (b'@', _) => named(),
+            (b'&', b'a'..=b'z' | b'A'..=b'Z')
+                if expects_value() && before.kind(last) == Kind::Operator =>
+            {
+                named()
+            }
             (b'#', b'#') if IN_WORD[self.peek(2) as usize] => self
                 .nearby(at + 2, "##")
                 .filter(|&end| !IN_WORD[*self.bytes.get(end).unwrap_or(&0) as usize]),

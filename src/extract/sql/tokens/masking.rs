@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Kind, Tokens};
+use super::{Kind, Token, Tokens};
 
 /// Appends a key that two statements share only if they give the same result under one catalog.
 ///
@@ -130,4 +130,26 @@ pub(in super::super) fn masked(tokens: Tokens<'_>) -> String {
         at += 1;
     }
     text
+}
+
+/// Whether a stray quote may have turned the content of strings into words, as in `'O'Brien'`.
+pub(in super::super) fn has_stray_quote(tokens: Tokens<'_>) -> bool {
+    let runs_on = |pair: &[Token]| {
+        pair[0].kind == Kind::String
+            && pair[0].end == pair[1].start
+            && !matches!(pair[1].kind, Kind::Comma | Kind::Close)
+    };
+    tokens.list.windows(2).any(runs_on)
+}
+
+/// The start of a statement that could not be read. No token after a literal is sure to be none.
+pub(in super::super) fn masked_start(tokens: Tokens<'_>) -> String {
+    let is_value = |at: &usize| {
+        !matches!(
+            tokens.kind(*at),
+            Kind::Word | Kind::Dot | Kind::Comma | Kind::Open | Kind::Close | Kind::Operator
+        ) && !tokens.text(*at).starts_with(['`', '['])
+    };
+    let end = (0..tokens.len()).find(is_value).unwrap_or(tokens.len());
+    masked(tokens.slice(0..end)) + if end < tokens.len() { " ..." } else { "" }
 }

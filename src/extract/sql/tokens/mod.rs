@@ -8,7 +8,7 @@ mod split;
 use std::ops::{Deref, Range};
 
 pub(super) use lexer::{Lexer, lex};
-pub(super) use masking::{fingerprint, masked, shown};
+pub(super) use masking::{fingerprint, has_stray_quote, masked, masked_start, shown};
 pub(super) use repair::{is_reserved, repaired};
 pub(super) use split::statements;
 

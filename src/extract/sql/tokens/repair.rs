@@ -188,6 +188,11 @@ impl Repair<'_> {
                     self.push(Token::make_keyword("AND"))
                 }
                 ("!", "(") => self.push(Token::make_keyword("NOT")),
+                // T-SQL's old outer joins.
+                ("*", "=") | ("=", "*") => {
+                    self.push(Token::Eq);
+                    return at + 2;
+                }
                 (":=", _) => self.push(Token::Plus),
                 _ => self.push(symbol(text)),
             },
@@ -200,6 +205,12 @@ impl Repair<'_> {
         let text = tokens.text(at);
         match (tokens.kind(at), &*tokens.word(last)) {
             (Kind::Number, _) => self.push(Token::Number(text.to_owned(), false)),
+            // Oracle's `table@link`.
+            (_, _)
+                if text.starts_with('@')
+                    && tokens.is_name(last)
+                    && !is_reserved(&tokens.word(last))
+                    && tokens.list[last].end == tokens.list[at].start => {}
             (_, "in") => self.push_list(),
             (
                 _,
@@ -263,6 +274,14 @@ impl Repair<'_> {
                 self.bracket_stacked_join();
                 self.push(Token::make_word(text, None));
             }
+            // It binds more loosely than AND, and no equality on either side of it need hold.
+            "xor" if !calls => [
+                Token::make_keyword("OR"),
+                Token::Placeholder("?".to_owned()),
+                Token::make_keyword("OR"),
+            ]
+            .into_iter()
+            .for_each(|token| self.push(token)),
             "minus" if tokens.is_any(at + 1, &["select", "("]) => {
                 self.push(Token::make_keyword("EXCEPT"))
             }
@@ -320,6 +339,13 @@ impl Repair<'_> {
             | "sql_small_result"
             | "sql_big_result"
             | "sql_buffer_result" => Some(at + 1),
+            "hash" | "loop" | "merge" | "remote"
+                if tokens.is(at + 1, "join")
+                    && tokens.is_any(last, &["inner", "outer", "left", "right", "full"]) =>
+            {
+                Some(at + 1)
+            }
+            "final" if self.dialect == Dialect::Clickhouse => Some(at + 1),
             "lock" if tokens.are(at + 1, &["in", "share", "mode"]) => Some(at + 4),
             "with" if tokens.is_any(at + 1, &["rollup", "cube"]) && !tokens.is(at + 2, "as") => {
                 Some(at + 2)
