@@ -224,5 +224,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         all.push(theirs);
     }
     std::fs::write(&args.plot, cactus(&all, files.len(), args.timeout)?)?;
-    Ok(println!("the plot is in {}", args.plot.display()))
+    println!("the plot is in {}", args.plot.display());
+    Ok(())
 }

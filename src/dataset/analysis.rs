@@ -82,8 +82,8 @@ impl Dataset {
     /// The stored bounds. Each witness has passed the checker again.
     pub fn findings(&self, id: Id, graph: &Hypergraph) -> Result<Vec<Finding>> {
         let sql = "SELECT measure, lower, lower_by, upper, seconds, decomposition FROM bounds WHERE hypergraph = ?";
-        let rows: Vec<(String, String, String, Option<String>, f64, Option<String>)> =
-            self.all(sql, [id], |row| row.try_into())?;
+        type Row = (String, String, String, Option<String>, f64, Option<String>);
+        let rows: Vec<Row> = self.all(sql, [id], |row| row.try_into())?;
         let mut findings = Vec::new();
         for (measure, lower, lower_by, upper, seconds, tree) in rows {
             let place = format!("hypergraph {id}, {measure}");

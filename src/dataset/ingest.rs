@@ -82,9 +82,10 @@ impl<'a> Ingestion<'a> {
     }
 
     fn begin(&self) -> Result<()> {
-        Ok(if self.dataset.connection.is_autocommit() {
-            self.dataset.connection.execute_batch("BEGIN IMMEDIATE")?
-        })
+        if self.dataset.connection.is_autocommit() {
+            self.dataset.connection.execute_batch("BEGIN IMMEDIATE")?;
+        }
+        Ok(())
     }
 
     /// Replaces what a file gave before, unless it could not be opened. Returns its id.

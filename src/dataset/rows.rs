@@ -166,7 +166,12 @@ impl Dataset {
     /// A query that stands in several files, as in rotated logs, is summed up under its first place.
     pub fn frequent_cyclic_queries(&self, limit: usize) -> Result<Vec<Occurrence>> {
         let columns = Occurrence::COLUMNS.replace("count", "CAST(total(count) AS INTEGER) AS runs");
-        let rest = "WHERE text IS NOT NULL AND hypergraph IN (SELECT id FROM hypergraphs WHERE ghw_lower > 1) GROUP BY hypergraph, text";
+        let cyclic =
+            "text IS NOT NULL AND hypergraph IN (SELECT id FROM hypergraphs WHERE ghw_lower > 1)";
+        // A statement that gives one hypergraph twice has still run once.
+        let rest = format!(
+            "WHERE id IN (SELECT min(id) FROM occurrences WHERE {cyclic} GROUP BY hypergraph, source, line, text) GROUP BY hypergraph, text"
+        );
         self.all(&format!("SELECT {columns}, min(id) AS first FROM occurrences {rest} ORDER BY runs DESC, first LIMIT ?"), [limit as i64], Occurrence::read)
     }
 

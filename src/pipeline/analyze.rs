@@ -33,7 +33,8 @@ fn each<T: Sync>(
             return Ok(());
         }
         let result = contain(|| work(item)).unwrap_or_else(|panic| {
-            Ok(observer.failure(&format!("hypergraph {}: {panic}", id(item))))
+            observer.failure(&format!("hypergraph {}: {panic}", id(item)));
+            Ok(())
         });
         failed.fetch_or(result.is_err(), Relaxed);
         observer.advance(1);

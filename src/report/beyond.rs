@@ -53,7 +53,7 @@ pub(super) fn duplicates(population: &Population) -> Section {
     let mut repeated: Vec<&Row> =
         population.rows.iter().filter(|row| row.occurrences > 1).collect();
     repeated.sort_by_key(|row| Reverse(row.occurrences));
-    let shown = TOP.max(population.by_collection.len());
+
     let tables = [
         Table::new(
             "duplicates",
@@ -61,13 +61,13 @@ pub(super) fn duplicates(population: &Population) -> Section {
             ["collection", "occurrences", "distinct", "duplicates"],
             rows,
         ),
-        hypergraphs("most-repeated", "The most repeated", repeated.into_iter().take(shown)),
+        hypergraphs("most-repeated", "The most repeated", repeated.into_iter().take(TOP)),
     ];
     Section {
         id: "duplicates",
         title: "Duplicates",
         lead: "Two hypergraphs are the same if renaming turns one into the other.".to_owned(),
-        panels: tables.map(Panel::of).into(),
+        panels: tables.map(|table| Panel::of(table).wide()).into(),
     }
 }
 

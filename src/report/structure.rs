@@ -52,7 +52,7 @@ pub(super) fn overview(population: &Population) -> Section {
     });
     let lead = notes
         .fold("A hypergraph is cyclic if its hw is at least 2.".to_owned(), |lead, collection| {
-            format!("{lead} {}: {}", collection.name, collection.note)
+            format!("{lead}\n{}: {}", collection.name, collection.note)
         });
     Section { id: "overview", title: "Overview", lead, panels: counted_both_ways(make) }
 }

@@ -8,12 +8,13 @@ pub(super) enum Argument {
     Clique,
     Connectivity,
     Blocks,
+    Minor,
     TopDown,
     Subedges,
     Separators,
 }
 
-const ARGUMENTS: [(&str, &str); 8] = [
+const ARGUMENTS: [(&str, &str); 9] = [
     ("trivial", "A hypergraph with an edge needs a node of weight 1."),
     ("cyclic", "The hypergraph has no join tree, and only acyclic hypergraphs have width 1."),
     (
@@ -27,6 +28,10 @@ const ARGUMENTS: [(&str, &str); 8] = [
     (
         "block-search",
         "An exhaustive bottom-up search over potential maximal cliques found no narrower decomposition.",
+    ),
+    (
+        "minor",
+        "Contracting vertices and merging edges never raises the width, and an exhaustive search found no narrower decomposition of what was left.",
     ),
     ("top-down-search", "An exhaustive top-down search found no narrower hypertree decomposition."),
     (

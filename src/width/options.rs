@@ -113,6 +113,8 @@ pub(crate) enum Technique {
     LocalSearch,
     /// The exact search for ghw and fhw
     BlockSearch,
+    /// Lower bounds from the exact search on minors
+    Minors,
     /// Following a generalized decomposition in the search for hw
     Guidance,
 }

@@ -185,6 +185,10 @@ impl Marks {
         self.current += 1;
     }
 
+    pub fn contains(&self, item: usize) -> bool {
+        self.stamps[item] == self.current
+    }
+
     /// Says whether the item is new.
     pub fn insert(&mut self, item: usize) -> bool {
         std::mem::replace(&mut self.stamps[item], self.current) != self.current

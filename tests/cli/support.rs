@@ -17,7 +17,8 @@ pub fn reference_data() -> Option<PathBuf> {
 /// Says that the running test is skipped, past the capture of the test harness.
 pub fn skipped(why: &str) {
     let thread = std::thread::current();
-    writeln!(std::io::stderr(), "SKIPPED {}: {why}", thread.name().unwrap_or("a test")).unwrap();
+    let line = format!("SKIPPED {}: {why}\n", thread.name().unwrap_or("a test"));
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 pub struct Scratch(tempfile::TempDir);

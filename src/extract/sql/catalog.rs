@@ -20,6 +20,9 @@ pub(super) struct Definition {
     pub view: Option<Arc<Query>>,
 }
 
+/// How well a definition answers a reference; the least is best.
+type Rank = (bool, usize, usize, u8);
+
 /// Where a table lives or is looked for, in lower case.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Place {
@@ -194,7 +197,7 @@ impl Schemas {
         name: &Name,
         place: &Place,
         from: &Path,
-    ) -> Vec<((bool, usize, usize, u8), &Arc<Definition>)> {
+    ) -> Vec<(Rank, &Arc<Definition>)> {
         let all = self.names.get(&name.key).map_or(&[][..], Vec::as_slice);
         let rank = |file: usize, distance: u8| {
             let (location, is_given) = &self.files[file];

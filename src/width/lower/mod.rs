@@ -2,6 +2,8 @@
 
 mod clique;
 mod dual;
+mod minor;
 
 pub(super) use clique::cliques;
 pub(super) use dual::Dual;
+pub(super) use minor::minor;

@@ -6,6 +6,7 @@
 //!    are still too wide. For hw it adds the search in [`hypertree`].
 
 mod hypertree;
+mod minors;
 mod parts;
 mod tasks;
 mod worker;

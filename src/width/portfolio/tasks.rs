@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use super::Context;
+use super::minors::Minors;
 use super::parts::{Part, Parts};
 use crate::decomposition::{Fraction, Measure};
 use crate::hypergraph::bits::Bits;
@@ -55,7 +56,7 @@ impl Assignment<'_> {
     }
 
     /// The next lower bound to try for: a step above the floor, and at most the part's width.
-    fn limit(&self) -> Fraction {
+    pub fn limit(&self) -> Fraction {
         let (floor, width) = (self.floor(), self.part.best(self.cost()).width.clone());
         let next = match (self.cost(), &self.context.options.at_most) {
             (Cost::Integral, _) => (floor.floor() + 1).into(),
@@ -74,7 +75,7 @@ impl Assignment<'_> {
         Ok(())
     }
 
-    fn raise(&self, lower: &Fraction, argument: Argument) {
+    pub fn raise(&self, lower: &Fraction, argument: Argument) {
         self.part.raise(self.context, self.cost(), lower, argument);
     }
 
@@ -84,7 +85,7 @@ impl Assignment<'_> {
     }
 
     /// The memory for one task's cache.
-    fn cache_memory(&self) -> usize {
+    pub fn cache_memory(&self) -> usize {
         self.memory() / (32 * self.context.threads())
     }
 }
@@ -99,6 +100,9 @@ pub(super) fn for_part(
         (&assignment.part.derived.graph, |technique| assignment.context.options.uses(technique));
     budget.spend(10 * graph.size())?;
     let mut tasks: Vec<Box<dyn Task>> = Vec::new();
+    if uses(Technique::Minors) {
+        tasks.push(Box::new(Minors::new(seed, graph)));
+    }
     with_words!(graph.vertex_count(), W => {
         // The edges as bit sets, and as many traces of them.
         if 8 * size_of::<Bits<W>>() * graph.edges.len() * assignment.context.threads() < assignment.memory() {

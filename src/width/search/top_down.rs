@@ -24,6 +24,9 @@ use crate::width::cover::{Fits, SetCover};
 use crate::width::dense::{Block, Dense};
 use crate::width::tree::{Covered, Rooted};
 
+/// A bag and its label.
+type Win<const W: usize> = (Bits<W>, Box<[usize]>);
+
 /// Moves that are listed and sorted before any is tried.
 const BATCH: usize = 48;
 /// Covers of a guide's bag that are tried.
@@ -59,7 +62,7 @@ pub(in crate::width) struct TopDown<const W: usize> {
     pub out_of_memory: bool,
     memory: usize,
     /// The bag and label that win a component, or `None` if it is lost.
-    decided: FxHashMap<Bits<W>, Option<(Bits<W>, Box<[usize]>)>>,
+    decided: FxHashMap<Bits<W>, Option<Win<W>>>,
     cover: SetCover<W>,
 }
 

@@ -10,7 +10,7 @@ use clap::ValueEnum;
 use rand::RngExt;
 
 use super::budget::Budget;
-use super::lower::Dual;
+use super::lower::{Dual, minor};
 use super::sparse::Sparse;
 use super::*;
 use crate::decomposition::{Fraction, Measure, check};
@@ -310,6 +310,47 @@ fn the_connectivity_bound_is_that_of_the_smallest_cut() {
             "{arcs:?}"
         );
     }
+}
+
+#[test]
+fn no_minor_is_wider_than_its_hypergraph() {
+    let (mut random, mut as_wide) = (seeded(10), 0);
+    for (at, (graph, truth)) in CASES.iter().enumerate() {
+        let size = graph.vertex_count().saturating_sub(1 + at % 3).max(1);
+        let small = minor(&Sparse::of(graph), size, &mut random, &mut Budget::unlimited()).unwrap();
+        let small = from_sets(small.edges.into_iter().filter(|edge| !edge.is_empty()));
+        assert_eq!(small.vertex_count(), size);
+        let [_, ghw, fhw] = brute_force::widths(&small);
+        assert!(ghw <= truth[1] && fhw <= truth[2] + 1e-6, "{:?}", masks(graph));
+        as_wide += usize::from(ghw == truth[1] && ghw > 1.0);
+    }
+    assert!(as_wide > 100, "{as_wide}");
+}
+
+#[test]
+fn the_bounds_from_minors_agree_with_the_block_search_on_larger_inputs() {
+    let (mut random, mut exact) = (seeded(12), 0);
+    for at in 0..16 {
+        let arcs: Vec<(usize, usize)> =
+            (0..40).map(|arc| (arc % 22, (arc + random.random_range(1..22)) % 22)).collect();
+        let graph = if at % 2 == 0 {
+            dual_of(22, &arcs)
+        } else {
+            random_hypergraph(&mut random, 40, 48, 3)
+        };
+        let measures = vec![[Measure::Ghw, Measure::Fhw][at / 2 % 2]];
+        let [whole, by_minors] =
+            [(Technique::Minors, options().steps), (Technique::BlockSearch, 8_000_000)].map(
+                |(technique, steps)| {
+                    let (measures, without) = (measures.clone(), vec![technique]);
+                    widths(&graph, &WidthOptions { measures, without, steps, ..options() })
+                        .remove(0)
+                },
+            );
+        assert!(whole.is_exact() && by_minors.lower() <= whole.lower(), "{by_minors}, {whole}");
+        exact += usize::from(by_minors.lower_by() == "minor" && by_minors.is_exact());
+    }
+    assert!(exact >= 4, "{exact}");
 }
 
 #[test]

@@ -31,7 +31,10 @@ impl Objects {
 
     fn feed(&mut self, line: &str, number: u64, most: usize, mut each: impl FnMut(&str, u64)) {
         if self.by_line {
-            return (!line.trim().is_empty()).then(|| each(line, number)).unwrap_or_default();
+            if !line.trim().is_empty() {
+                each(line, number);
+            }
+            return;
         }
         let (mut start, mut in_string, mut escaped) = (0, false, false);
         for (at, byte) in line.bytes().enumerate() {

@@ -121,7 +121,7 @@ impl<'a> Tokens<'a> {
 
     /// Whether these words stand one after the other from `at`.
     pub fn are(self, at: usize, words: &[&str]) -> bool {
-        words.iter().zip(at..).all(|(word, at)| self.is(at, word))
+        words.iter().enumerate().all(|(step, word)| self.is(at.saturating_add(step), word))
     }
 
     pub fn is_name(self, at: usize) -> bool {
