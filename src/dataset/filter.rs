@@ -168,7 +168,7 @@ impl Dataset {
     ) -> Result<(usize, Vec<Row>)> {
         let (condition, values) = filter.sql();
         let key = match column {
-            "name" => "0, lower(name)".to_owned(),
+            "name" => "0, name".to_owned(),
             width if width.ends_with("hw") => format!("{width}_upper + {width}_lower / 1e6, ''"),
             other => format!("{other}, ''"),
         };
@@ -177,6 +177,7 @@ impl Dataset {
             let sql = format!("SELECT {key}, id FROM hypergraphs WHERE {condition}");
             let mut keys: Vec<(Option<f64>, String, Id)> =
                 self.all(&sql, params_from_iter(values), |row| row.try_into())?;
+            keys.iter_mut().for_each(|key| key.1.make_ascii_lowercase());
             let compare = |a: &(Option<f64>, String, Id), b: &(Option<f64>, String, Id)| {
                 let by_key =
                     a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)).then_with(|| a.1.cmp(&b.1));

@@ -149,3 +149,24 @@ fn a_property_past_its_budget_is_an_empty_cell_until_it_gets_more() {
     scratch.line("analyze d --timeout 0").exits(0);
     assert_ne!(scratch.column("d/hypergraphs.csv", "vc_dim"), [""]);
 }
+
+/// A search on thousands of vertices goes deep, and each level holds lists of its own.
+#[test]
+fn deep_searches_keep_under_the_memory_limit() {
+    let scratch = Scratch::new();
+    let grid = scratch.line("generate grid --rows 45").exits(0);
+    scratch.write("grid.hg", grid.out);
+    for flags in [["--measure", "hw"], ["--algorithm", "det-k"]] {
+        let call = ["width", "grid.hg", "--at-most", "40", "--memory", "64M", "--timeout", "3"];
+        let mut command = scratch.command(&[&call[..], &flags].concat());
+        let child = command.stdout(std::process::Stdio::null()).spawn().unwrap().id() as i32;
+        // SAFETY: the child is this test's own, and all zeros are a valid `rusage`.
+        let (status, usage) = unsafe {
+            let (mut status, mut usage) = (0, std::mem::zeroed::<libc::rusage>());
+            assert_eq!(libc::wait4(child, &mut status, 0, &mut usage), child);
+            (status, usage)
+        };
+        assert!(libc::WIFEXITED(status) && libc::WEXITSTATUS(status) == 0);
+        assert!(usage.ru_maxrss < 150 << 10, "{flags:?}: {} KiB", usage.ru_maxrss);
+    }
+}

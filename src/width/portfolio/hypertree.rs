@@ -27,6 +27,9 @@ use crate::width::upper::repair_special_condition;
 /// Roots that are tried where the hypergraph is too large for the search.
 const REPAIRS: u64 = 8;
 
+/// The most steps for a shortest attempt, so that the other tasks get turns on large inputs too.
+const LONGEST_UNIT: u64 = 50_000_000;
+
 pub(super) struct Hypertree {
     random: ChaCha8Rng,
     attempts: u64,
@@ -197,7 +200,9 @@ impl<const W: usize> Attempts for Searches<W> {
             );
         }
         let unit = (self.graph.vertex_count() * (self.graph.vertex_count() * W * 10 + 3000)) as u64;
-        let found = budget.within(unit * length, |budget| search.decompose(&self.graph, budget))?;
+        let found = budget.within(unit.min(LONGEST_UNIT) * length, |budget| {
+            search.decompose(&self.graph, budget)
+        })?;
         self.searches.truncate(1);
         if !search.out_of_memory {
             self.searches.insert(0, search);

@@ -46,6 +46,11 @@ impl<const W: usize> Covers<W> {
         covers
     }
 
+    pub fn bytes(&self) -> usize {
+        self.pool.capacity() * size_of::<Piece<W>>()
+            + self.levels.capacity() * size_of::<Level<W>>()
+    }
+
     /// The edges of the cover given last.
     pub fn edges(&self) -> impl Iterator<Item = usize> {
         self.levels.iter().map(|level| self.pool[level.next - 1].edge)

@@ -49,6 +49,17 @@ struct Attempt<const W: usize> {
     seen: FxHashSet<Bits<W>>,
     /// A move that holds all of one of these sets loses.
     doomed: Vec<Bits<W>>,
+    /// The bytes that the attempts above this one hold.
+    above: usize,
+}
+
+impl<const W: usize> Attempt<W> {
+    /// What it holds while a part of its component is searched, with its share of the stack.
+    fn bytes(&self) -> usize {
+        let moves = self.batch.iter().map(|next| 2 * next.rest.capacity()).sum::<usize>();
+        let sets = 2 * self.seen.capacity() + self.doomed.capacity() + self.batch.capacity();
+        (moves + sets + 100) * size_of::<Bits<W>>() + self.batch.len() * 500
+    }
 }
 
 pub(in crate::width) struct TopDown<const W: usize> {
@@ -61,6 +72,8 @@ pub(in crate::width) struct TopDown<const W: usize> {
     /// Set when the search has stopped for want of memory.
     pub out_of_memory: bool,
     memory: usize,
+    /// The bytes that the attempts under way hold.
+    held: usize,
     /// The bag and label that win a component, or `None` if it is lost.
     decided: FxHashMap<Bits<W>, Option<Win<W>>>,
     cover: SetCover<W>,
@@ -76,6 +89,7 @@ impl<const W: usize> TopDown<W> {
             guide,
             out_of_memory: false,
             memory,
+            held: 0,
             decided,
             cover,
         }
@@ -126,8 +140,11 @@ impl<const W: usize> TopDown<W> {
             return Ok(known.is_some());
         }
         // An entry's share of a table that may be half empty and in the middle of doubling.
-        self.reserve(self.decided.len() * (3 * (16 * W + 24) + 8 * self.k))?;
-        let winner = self.find_move(graph, block, budget)?;
+        let held = self.held;
+        self.reserve(held + self.decided.len() * (3 * (16 * W + 24) + 8 * self.k))?;
+        let winner = self.find_move(graph, block, budget);
+        self.held = held;
+        let winner = winner?;
         let won = winner.is_some();
         self.decided.insert(block.inside, winner.map(|winner| (winner.bag, winner.edges.into())));
         Ok(won)
@@ -156,8 +173,13 @@ impl<const W: usize> TopDown<W> {
             return Ok(Some(Move { bag: whole, edges, rest: Vec::new() }));
         }
         let mut pieces = pieces(graph, block, budget)?;
-        let mut attempt =
-            Attempt { block, batch: Vec::new(), seen: FxHashSet::default(), doomed: Vec::new() };
+        let mut attempt = Attempt {
+            block,
+            batch: Vec::new(),
+            seen: FxHashSet::default(),
+            doomed: Vec::new(),
+            above: self.held,
+        };
         budget.spend(self.guide.0.len())?;
         if let Some(&bag) = self.guide.0.iter().find(|bag| bag.intersects(&block.inside)) {
             let mut covers =
@@ -168,9 +190,12 @@ impl<const W: usize> TopDown<W> {
             {
                 self.consider(graph, &mut attempt, union, covers.edges(), budget)?;
             }
-            if let Some(winner) = self.try_batch(graph, &mut attempt, budget)? {
+            // The guide mostly wins, and its path is long, so nothing large is kept along it.
+            drop((covers, pieces));
+            if let Some(winner) = self.try_batch(graph, &mut attempt, 0, budget)? {
                 return Ok(Some(winner));
             }
+            pieces = self::pieces(graph, block, budget)?;
         }
         let winner = self.try_all(graph, &mut attempt, &pieces, budget)?;
         if winner.is_some() || !self.local_subedges {
@@ -208,7 +233,12 @@ impl<const W: usize> TopDown<W> {
                         budget,
                     )?;
                     if attempt.batch.len() * W >= 16 * BATCH
-                        && let Some(winner) = self.try_batch(graph, attempt, budget)?
+                        && let Some(winner) = self.try_batch(
+                            graph,
+                            attempt,
+                            size_of_val(pieces) + covers.bytes(),
+                            budget,
+                        )?
                     {
                         return Ok(Some(winner));
                     }
@@ -216,12 +246,13 @@ impl<const W: usize> TopDown<W> {
                 break;
             }
             if attempt.batch.len() >= BATCH
-                && let Some(winner) = self.try_batch(graph, attempt, budget)?
+                && let Some(winner) =
+                    self.try_batch(graph, attempt, size_of_val(pieces) + covers.bytes(), budget)?
             {
                 return Ok(Some(winner));
             }
         }
-        self.try_batch(graph, attempt, budget)
+        self.try_batch(graph, attempt, size_of_val(pieces) + covers.bytes(), budget)
     }
 
     fn passes(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
@@ -253,13 +284,15 @@ impl<const W: usize> TopDown<W> {
         Ok(())
     }
 
-    /// Tries the moves of the batch, those that leave least first.
+    /// Tries the moves of the batch, those that leave least first. The caller holds `bytes` meanwhile.
     fn try_batch(
         &mut self,
         graph: &Dense<W>,
         attempt: &mut Attempt<W>,
+        bytes: usize,
         budget: &mut Budget,
     ) -> Timed<Option<Move<W>>> {
+        self.held = attempt.above + attempt.bytes() + bytes;
         let mut batch = std::mem::take(&mut attempt.batch);
         batch.sort_by_cached_key(|next| {
             next.rest.first().map(|block| block.inside.len() + 2 * block.border.len())
