@@ -66,6 +66,7 @@ mod hypergraph;
 mod input;
 mod isomorphism;
 mod pipeline;
+mod progress;
 mod properties;
 mod report;
 #[cfg(test)]

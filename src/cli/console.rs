@@ -222,7 +222,7 @@ impl Console {
     }
 }
 
-impl crate::pipeline::Observer for Console {
+impl crate::progress::Progress for Console {
     fn stage(&self, name: &str, total: u64, in_bytes: bool) {
         self.bar(name, total, in_bytes);
     }
@@ -230,7 +230,9 @@ impl crate::pipeline::Observer for Console {
     fn advance(&self, amount: u64) {
         lock(&self.bar).inc(amount);
     }
+}
 
+impl crate::pipeline::Observer for Console {
     /// The closing summary groups the others.
     fn problem(&self, problem: &Problem) {
         if problem.severity == Severity::Fatal || self.strict() {

@@ -23,7 +23,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, console: &Console) -> Result<()> {
     match &args.out {
         Some(folder) => crate::report::write(&Dataset::open(&args.dataset)?, folder)?,
-        None => crate::pipeline::publish(&Dataset::edit(&args.dataset)?, console)?,
+        None => crate::report::publish(&Dataset::edit(&args.dataset)?, console)?,
     }
     console.clear_bar();
     console.say(format_args!(

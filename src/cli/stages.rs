@@ -8,8 +8,9 @@ use crate::dataset::{Dataset, Filter, Row};
 use crate::decomposition::Measure;
 use crate::error::{Error, Result};
 use crate::extract::Severity;
+use crate::pipeline::analyze;
 use crate::pipeline::ingest::Ingested;
-use crate::pipeline::{analyze, publish};
+use crate::report::publish;
 use crate::text::{counted, grouped};
 
 pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(1);

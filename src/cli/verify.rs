@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::Console;
 use crate::dataset::{Dataset, Filter};
 use crate::error::Result;
-use crate::pipeline::Observer;
+use crate::progress::Progress;
 use crate::text::{counted, printable};
 
 /// Check each stored decomposition, property and bound, and each file against the store

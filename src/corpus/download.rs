@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::Unavailable;
 use crate::error::At;
-use crate::pipeline::Observer;
+use crate::progress::Progress;
 
 pub(crate) const ARCHIVE_URL: &str = "https://codeload.github.com/{repository}/tar.gz/{commit}";
 
@@ -25,7 +25,7 @@ pub(crate) struct Downloader<'a> {
     offline: Option<String>,
     has_connected: bool,
     stop: Arc<AtomicBool>,
-    observer: &'a dyn Observer,
+    progress: &'a dyn Progress,
 }
 
 enum Failure {
@@ -40,7 +40,7 @@ impl<'a> Downloader<'a> {
         url: &'a str,
         is_offline: bool,
         stop: Arc<AtomicBool>,
-        observer: &'a dyn Observer,
+        progress: &'a dyn Progress,
     ) -> Self {
         #[allow(
             deprecated,
@@ -65,7 +65,7 @@ impl<'a> Downloader<'a> {
             offline: is_offline.then(|| "--offline is given".to_owned()),
             has_connected: false,
             stop,
-            observer,
+            progress,
         }
     }
 
@@ -148,7 +148,7 @@ impl<'a> Downloader<'a> {
         let fresh = std::fs::create_dir_all(parent)
             .and_then(|()| tempfile::tempdir_in(parent))
             .at(parent.display())?;
-        self.observer.stage("download", response.body().content_length().unwrap_or(0), true);
+        self.progress.stage("download", response.body().content_length().unwrap_or(0), true);
         if let Err(error) =
             unpack(Watched(response.into_body().into_reader(), self), is_wanted, fresh.path())
         {
@@ -195,6 +195,6 @@ impl<R: Read> Read for Watched<'_, '_, R> {
         if self.1.stop.load(Relaxed) {
             return Err(io::Error::other("interrupted"));
         }
-        self.0.read(buffer).inspect(|read| self.1.observer.advance(*read as u64))
+        self.0.read(buffer).inspect(|read| self.1.progress.advance(*read as u64))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::import::mapped;
 use super::ingest::{self, Identity, Job};
-use super::{Observer, analyze, publish};
+use super::{Observer, analyze};
 use crate::dataset::{Dataset, Finding, Id};
 use crate::error::{At, Result};
 use crate::extract::{ExtractOptions, Extraction, Reader};
@@ -106,6 +106,6 @@ impl Upload {
             dataset.tighten(id, &stored, &findings)?;
             ids.push(id);
         }
-        publish(dataset, observer).map(|()| ids)
+        Ok(ids)
     }
 }

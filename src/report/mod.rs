@@ -12,10 +12,11 @@ use std::path::Path;
 
 use askama::Template;
 
-use crate::dataset::Dataset;
+use crate::dataset::{Dataset, Filter};
 use crate::decomposition::Measure;
 use crate::error::{At, Result};
 use crate::files::write_atomically;
+use crate::progress::Progress;
 use crate::text::grouped;
 use population::{Counting, Population};
 use table::Table;
@@ -163,4 +164,12 @@ pub(crate) fn write(dataset: &Dataset, folder: &Path) -> Result<()> {
     files.iter().try_for_each(|(name, content)| {
         write_atomically(&folder.join(name), |out| out.write_all(content.as_bytes()))
     })
+}
+
+/// Brings a dataset's tables, files and report up to date with its store.
+pub(crate) fn publish(dataset: &Dataset, progress: &dyn Progress) -> Result<()> {
+    dataset.set("tool", concat!("hyperbench ", env!("CARGO_PKG_VERSION")))?;
+    progress.stage("writing", dataset.ids(&Filter::default())?.len() as u64, false);
+    dataset.write_files(&|| progress.advance(1))?;
+    write(dataset, &dataset.folder().join("report"))
 }

@@ -102,6 +102,8 @@ impl Analyses {
 #[derive(Default)]
 struct Failures(Mutex<Option<String>>);
 
+impl crate::progress::Progress for Failures {}
+
 impl Observer for Failures {
     fn failure(&self, message: &str) {
         lock(&self.0).get_or_insert_with(|| message.to_owned());
@@ -156,6 +158,7 @@ impl Workbench {
                 Failures::default(),
             );
             let ids = analysis.upload.add(&mut dataset, &collection, &failures)?;
+            crate::report::publish(&dataset, &failures)?;
             let mut state = lock(&analysis.state);
             (state.added, state.message) =
                 (Some(ids.clone()), lock(&failures.0).take().or(state.message.take()));
