@@ -65,6 +65,7 @@ mod generate;
 mod hypergraph;
 mod input;
 mod isomorphism;
+mod logs;
 mod pipeline;
 mod progress;
 mod properties;

@@ -69,7 +69,7 @@ impl Dialect {
     }
 
     /// The dialect with the most marks in `text`; generic if it has none.
-    pub(super) fn detect(text: &str) -> Self {
+    pub(crate) fn detect(text: &str) -> Self {
         const CANDIDATES: [Dialect; 7] = [
             Dialect::Bigquery,
             Dialect::Mysql,

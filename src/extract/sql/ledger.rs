@@ -10,7 +10,7 @@ use crate::input::excerpt;
 
 /// What a log says about a statement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Run {
+pub(crate) enum Run {
     Executed,
     /// auto_explain shows its plan, which may repeat another record of the same execution.
     Planned,

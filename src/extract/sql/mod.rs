@@ -1,6 +1,6 @@
 //! SQL scripts and logs to hypergraphs. `docs/sql.md` has the rules.
 //!
-//! [`sources`] finds the statements of a file, and a [`session`] follows them in order. Each new
+//! [`crate::logs`] finds the statements of a file, and a [`session`] follows them in order. Each new
 //! one goes through [`tokens`], [`parse`], [`lower`] and [`resolve`].
 
 mod action;
@@ -10,21 +10,22 @@ mod ddl;
 mod dialect;
 pub(crate) mod explanation;
 mod form;
-mod ledger;
+pub(crate) mod ledger;
 mod lower;
 mod name;
 mod parse;
 mod resolve;
-mod session;
-mod sources;
-mod tokens;
+pub(crate) mod script;
+pub(crate) mod session;
+pub(crate) mod tokens;
 
 use std::path::Path;
 
+pub(super) use crate::logs::recognise;
 pub(super) use catalog::Schemas;
 pub use dialect::Dialect;
 pub(super) use resolve::Evidence;
-pub(super) use sources::{is_script, recognise};
+pub(super) use script::is_script;
 
 use super::{Format, Output, Settings};
 use crate::input::Text;
@@ -107,7 +108,7 @@ pub(super) fn read(
     output: &mut Output<'_>,
 ) -> Learned {
     let mut session = Session::new(around, purpose, output);
-    if let Err(error) = sources::read(format, text, &mut session) {
+    if let Err(error) = crate::logs::read(format, text, &mut session) {
         session.output.unreadable(text.line(), error);
     }
     let is_refused = session.is_refused;

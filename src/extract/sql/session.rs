@@ -26,7 +26,7 @@ const BATCH_BYTES: usize = 4 << 20;
 
 /// What a source knows of a statement besides its text.
 #[derive(Clone, Copy)]
-pub(super) struct Circumstances<'a> {
+pub(crate) struct Circumstances<'a> {
     pub line: u64,
     pub run: Run,
     pub count: u64,
@@ -64,7 +64,7 @@ enum Seen {
     },
 }
 
-pub(super) struct Session<'a, 'o> {
+pub(crate) struct Session<'a, 'o> {
     around: Surroundings<'a>,
     purpose: Purpose,
     pub output: &'a mut Output<'o>,
@@ -81,7 +81,11 @@ pub(super) struct Session<'a, 'o> {
 }
 
 impl<'a, 'o> Session<'a, 'o> {
-    pub fn new(around: Surroundings<'a>, purpose: Purpose, output: &'a mut Output<'o>) -> Self {
+    pub(super) fn new(
+        around: Surroundings<'a>,
+        purpose: Purpose,
+        output: &'a mut Output<'o>,
+    ) -> Self {
         let (catalog, seen, ledger, evidence, scratch) = Default::default();
         Self {
             around,
@@ -146,7 +150,7 @@ impl<'a, 'o> Session<'a, 'o> {
         (self.scratch.0, self.scratch.1) = (list, ranges);
     }
 
-    pub fn statement(&mut self, tokens: Tokens<'_>, circumstances: Circumstances<'_>) {
+    pub(super) fn statement(&mut self, tokens: Tokens<'_>, circumstances: Circumstances<'_>) {
         let Circumstances { line, run, count, dialect, database } = circumstances;
         database.into_iter().for_each(|name| self.use_database(name));
         let tally = Tally::new(line, run, count);
@@ -355,7 +359,7 @@ impl<'a, 'o> Session<'a, 'o> {
     }
 
     /// Writes the extraction, and returns what the file showed of its tables.
-    pub fn finish(mut self) -> (Catalog, Evidence) {
+    pub(super) fn finish(mut self) -> (Catalog, Evidence) {
         self.analyse_batch();
         self.ledger.write(self.output, self.around.settings.explain);
         (self.catalog, self.evidence)

@@ -26,13 +26,13 @@ static IN_WORD: [bool; 256] = {
 };
 
 /// Replaces `tokens` by those of a text that one client sent.
-pub(in super::super) fn lex(text: &str, dialect: Dialect, tokens: &mut Vec<Token>) {
+pub(crate) fn lex(text: &str, dialect: Dialect, tokens: &mut Vec<Token>) {
     tokens.clear();
     let mut lexer = Lexer::new(text, dialect);
     while lexer.push_next(tokens) {}
 }
 
-pub(in super::super) struct Lexer<'a> {
+pub(crate) struct Lexer<'a> {
     text: &'a str,
     bytes: &'a [u8],
     dialect: Dialect,
@@ -73,7 +73,7 @@ impl<'a> Lexer<'a> {
 
     /// Adds the next token to those before it. False at the end.
     #[inline]
-    pub fn push_next(&mut self, tokens: &mut Vec<Token>) -> bool {
+    pub(in super::super) fn push_next(&mut self, tokens: &mut Vec<Token>) -> bool {
         loop {
             let start = self.at;
             match self.bytes.get(start) {

@@ -7,13 +7,13 @@ mod split;
 
 use std::ops::{Deref, Range};
 
-pub(super) use lexer::{Lexer, lex};
+pub(crate) use lexer::{Lexer, lex};
 pub(super) use masking::{fingerprint, has_stray_quote, masked, masked_start, shown};
 pub(super) use repair::{is_reserved, repaired};
 pub(super) use split::statements;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Word,
     /// A name in quotes.
     Quoted,
@@ -40,7 +40,7 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Token {
+pub(crate) struct Token {
     pub kind: Kind,
     pub starts_line: bool,
     pub start: usize,

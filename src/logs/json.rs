@@ -5,10 +5,10 @@ use std::io;
 
 use serde_json::Value;
 
-use super::super::session::Session;
 use super::columns::{Columns, Rows};
 use super::{Record, longest_line, postgres};
 use crate::extract::Severity;
+use crate::extract::sql::session::Session;
 use crate::input::{Line, Text};
 
 /// Cuts a stream of lines into its outermost objects.

@@ -4,12 +4,12 @@ use std::io;
 
 use rustc_hash::FxHashMap;
 
-use super::super::Dialect;
-use super::super::ledger::Run;
-use super::super::session::{Circumstances, Session};
-use super::super::tokens::{Kind, lex};
 use super::{CUT_OFF, Record, longest_line};
 use crate::extract::Severity;
+use crate::extract::sql::Dialect;
+use crate::extract::sql::ledger::Run;
+use crate::extract::sql::session::{Circumstances, Session};
+use crate::extract::sql::tokens::{Kind, lex};
 use crate::input::{Line, Text};
 
 const HEADERS: [&str; 5] =

@@ -4,14 +4,13 @@ mod columns;
 mod json;
 mod mysql;
 mod postgres;
-mod script;
 mod table;
 
 use std::io;
 
-pub(crate) use script::is_script;
+use crate::extract::sql::script;
 
-use super::session::Session;
+use crate::extract::sql::session::Session;
 use crate::extract::{Format, Settings};
 use crate::input::Text;
 
@@ -52,7 +51,7 @@ fn text_log(head: &str) -> Option<Format> {
     }
 }
 
-pub(super) fn read(
+pub(crate) fn read(
     format: Format,
     text: &mut Text<'_>,
     session: &mut Session<'_, '_>,

@@ -2,17 +2,17 @@
 
 use std::io::{self, BufRead};
 
-use super::super::Dialect;
-use super::super::action::has_verb;
-use super::super::session::{Circumstances, Session};
-use super::super::tokens::{Kind, Lexer, Token, Tokens, is_reserved, lex, statements};
+use super::Dialect;
+use super::action::has_verb;
+use super::session::{Circumstances, Session};
+use super::tokens::{Kind, Lexer, Token, Tokens, is_reserved, lex, statements};
 use crate::input::{Text, newlines};
 
 /// Tokens at the end of a window that may read otherwise once more text is there.
 const UNSETTLED: usize = 8;
 
 /// Whether the first thing in a text is SQL, not prose.
-pub(in super::super) fn starts_with_statement(head: &str) -> bool {
+pub(crate) fn starts_with_statement(head: &str) -> bool {
     let mut list = Vec::new();
     let mut lexer = Lexer::new(head, Dialect::Generic);
     lexer.is_script = true;
@@ -87,7 +87,7 @@ pub(crate) fn is_script(head: &str) -> bool {
     }
 }
 
-pub(super) fn read(text: &mut Text<'_>, session: &mut Session<'_, '_>) -> io::Result<()> {
+pub(crate) fn read(text: &mut Text<'_>, session: &mut Session<'_, '_>) -> io::Result<()> {
     let dialect = session.settings().dialect.unwrap_or_else(|| Dialect::detect(text.head()));
     let mut script =
         Script { dialect, window: String::new(), at: 0, line: 1, delimiter: None, skipping: None };

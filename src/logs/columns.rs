@@ -1,9 +1,9 @@
 //! What CSV and JSON exports share: the names of their columns, and how a row is read.
 
-use super::super::Dialect;
-use super::super::session::{Circumstances, Session};
-use super::script::starts_with_statement;
 use crate::extract::Severity;
+use crate::extract::sql::Dialect;
+use crate::extract::sql::script::starts_with_statement;
+use crate::extract::sql::session::{Circumstances, Session};
 
 /// Names in lower case and without punctuation, the likelier first.
 const QUERY: [&str; 19] = [
@@ -135,9 +135,9 @@ impl Rows {
         });
         self.has_seen_tsql |= dialect == Dialect::Mssql;
         let run = if count == 0 {
-            super::super::ledger::Run::Mentioned
+            crate::extract::sql::ledger::Run::Mentioned
         } else {
-            super::super::ledger::Run::Executed
+            crate::extract::sql::ledger::Run::Executed
         };
         session.record(
             query,

@@ -5,11 +5,11 @@ use std::io;
 
 use rustc_hash::FxHashMap;
 
-use super::super::Dialect;
-use super::super::ledger::Run;
-use super::super::session::{Circumstances, Session};
 use super::{CUT_OFF, Record, longest_line};
 use crate::extract::Severity;
+use crate::extract::sql::Dialect;
+use crate::extract::sql::ledger::Run;
+use crate::extract::sql::session::{Circumstances, Session};
 use crate::input::{Line, Text};
 
 const LEVELS: [&str; 19] = [

@@ -4,10 +4,10 @@ use std::io::{self, Read};
 
 use csv::{Reader, ReaderBuilder, StringRecord};
 
-use super::super::session::Session;
 use super::columns::{Columns, Rows, names_queries};
 use super::postgres;
 use crate::extract::Severity;
+use crate::extract::sql::session::Session;
 use crate::input::Text;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
@@ -126,7 +126,9 @@ impl Layout {
                     >= rows[at + 1..].len().min(5);
             let is_header = has_width
                 && names.iter().all(|name| is_label(name))
-                && !names.iter().any(|name| super::script::starts_with_statement(name));
+                && !names
+                    .iter()
+                    .any(|name| crate::extract::sql::script::starts_with_statement(name));
             let columns =
                 is_header.then(|| Columns::find(&names, query_column, cells(at + 1)))??;
             // A short line above some statements is no header, unless it names its one column as we know it.
