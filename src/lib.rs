@@ -68,6 +68,7 @@ mod isomorphism;
 mod logs;
 mod pipeline;
 mod progress;
+mod proof;
 mod properties;
 mod report;
 #[cfg(test)]

@@ -6,6 +6,7 @@ mod cluster;
 mod crashes;
 mod dataset;
 mod decompositions;
+mod engine;
 mod files;
 mod front_ends;
 mod http;
