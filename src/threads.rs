@@ -38,13 +38,14 @@ pub(crate) fn with_stack<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(bytes, bytes, work)
 }
 
-/// Runs `work` on `0..count` with `threads` threads, and hands each result to `each`, in order, on
-/// the calling thread. Work runs at most `window` items ahead of `each`.
+/// Runs `work` on `0..count` with `threads` threads, and hands what each item sends to `each`, in
+/// order, on the calling thread. Work runs at most `window` items ahead of `each`. Sending waits while
+/// an earlier result of the item has not been taken, and says whether more are wanted.
 pub(crate) fn in_order<T: Send>(
     count: usize,
     threads: usize,
     window: usize,
-    work: impl Fn(usize) -> T + Sync,
+    work: impl Fn(usize, &dyn Fn(T) -> bool) + Sync,
     mut each: impl FnMut(usize, T) -> ControlFlow<()>,
 ) {
     let (tickets, waiting) = mpsc::channel::<(usize, mpsc::SyncSender<T>)>();
@@ -56,7 +57,7 @@ pub(crate) fn in_order<T: Send>(
                 while let Ok((index, result)) = next() {
                     if !cancelled.load(Relaxed) {
                         // The receiver is gone once `each` has asked to stop.
-                        let _ = result.send(work(index));
+                        work(index, &|value| result.send(value).is_ok());
                     }
                 }
             };
@@ -74,8 +75,8 @@ pub(crate) fn in_order<T: Send>(
                     .expect("the receiver outlives the scope");
                 pending.push_back(receiver);
             }
-            let result = pending.pop_front().and_then(|receiver| receiver.recv().ok());
-            if result.is_none_or(|result| each(index, result).is_break()) {
+            let results = pending.pop_front().into_iter().flatten();
+            if results.map(|result| each(index, result)).any(|flow| flow.is_break()) {
                 break;
             }
         }

@@ -11,7 +11,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::{Error, Result};
-use crate::extract::{ExtractOptions, Extracted, Extraction, Problem, Reader, Severity};
+use crate::extract::sql::Evidence;
+use crate::extract::{Accounts, ExtractOptions, Extracted, Extraction, Problem, Reader, Severity};
 use crate::input::find;
 use crate::text::{counted, printable};
 use crate::threads::{cores, lock};
@@ -159,6 +160,11 @@ impl Console {
         bar
     }
 
+    /// The text beside the progress bar.
+    pub fn status(&self, text: String) {
+        lock(&self.bar).set_message(text);
+    }
+
     pub fn clear_bar(&self) {
         lock(&self.bar).finish_and_clear();
     }
@@ -181,14 +187,18 @@ impl Console {
         options: &ExtractOptions,
         mut each: impl FnMut(Extraction) -> Result<()>,
     ) -> Result<()> {
-        let reader = Reader::new(find(paths), options)?;
+        let reader =
+            Reader::new(find(paths), &ExtractOptions { streams: true, ..options.clone() })?;
         let bar = self.bar("reading", reader.files().iter().map(|file| file.bytes).sum(), true);
         let all: Vec<usize> = (0..reader.files().len()).collect();
-        let (mut statements, mut hypergraphs, mut helped) = (0, 0, 0);
+        let mut accounts = Accounts::default();
+        let mut evidence = Evidence::default();
+        let mut hypergraphs = 0;
         let mut result = Ok(());
-        reader.read_each(&all, &|bytes| bar.inc(bytes), &mut |_, extraction| {
-            statements += extraction.statements;
-            helped += extraction.schema_would_help;
+        reader.read_each(&all, &|bytes| bar.inc(bytes), &mut |_, batch| {
+            let extraction = batch.extraction;
+            accounts.add(&extraction.accounts);
+            evidence.merge(&extraction.evidence);
             hypergraphs += extraction.hypergraphs.len() as u64;
             extraction.problems.iter().for_each(|problem| self.problem(problem));
             result = each(extraction);
@@ -201,7 +211,7 @@ impl Console {
             let read = format!(
                 "{}, {}",
                 counted(all.len() as u64, "file"),
-                counted(statements, "statement")
+                counted(accounts.statements, "statement")
             );
             let problems = counted(causes.values().sum::<u64>(), "problem");
             self.say(format_args!(
@@ -209,13 +219,22 @@ impl Console {
                 counted(hypergraphs, "hypergraph")
             ));
         }
+        if accounts.unreadable + accounts.unrecognised > 0 {
+            self.say(format_args!("statements: {}", accounts.shares()));
+        }
+        if evidence.unused_views() > 0 {
+            self.say(format_args!(
+                "nothing uses {}; --views extracts such views",
+                counted(evidence.unused_views(), "view")
+            ));
+        }
         for ((severity, cause), count) in causes {
             self.say(format_args!("{count:>8}  {}: {cause}", severity.name()));
         }
-        if helped > 0 {
+        if accounts.schema_would_help > 0 {
             self.say(format_args!(
                 "a schema (--schema) would have helped {}",
-                counted(helped, "statement")
+                counted(accounts.schema_would_help, "statement")
             ));
         }
         Ok(())

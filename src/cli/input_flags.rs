@@ -24,6 +24,9 @@ pub(super) struct InputFlags {
     /// What becomes of a correlated subquery
     #[arg(long, value_name = "RULE", default_value = "remove")]
     correlated: Correlated,
+    /// Extract the views that nothing uses, as if each were a query
+    #[arg(long)]
+    views: bool,
     /// Leave out hypergraphs with fewer edges
     #[arg(long, value_name = "N", default_value_t = 1)]
     min_edges: usize,
@@ -57,6 +60,7 @@ impl InputFlags {
             keep_literals: self.keep_literals,
             join_correlated: self.correlated == Correlated::Join,
             min_edges: self.min_edges,
+            views: self.views,
             threads: console.threads(),
             format: self.input_format,
             query_column: self.query_column.clone(),

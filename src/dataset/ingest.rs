@@ -94,7 +94,7 @@ impl<'a> Ingestion<'a> {
         let dataset = self.dataset;
         let known = dataset.find_file(file)?.map(|(id, _)| id);
         let FileRecord { location, relative, source, digest, settings, labels } = file;
-        let counts = [extraction.statements, extraction.schema_would_help]
+        let counts = [extraction.accounts.statements, extraction.accounts.schema_would_help]
             .map(|count| count.min(MOST) as i64);
         let sql = "INSERT INTO files VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO UPDATE SET location = ?2, relative = ?3,
             source = ?4, collection = ?5, digest = ?6, settings = ?7, statements = ?8, helped = ?9 RETURNING id";

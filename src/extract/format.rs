@@ -1,7 +1,8 @@
 //! The kinds of input, told apart by content.
 
-use super::{Settings, datalog, sparql, sql};
-use crate::formats::{hg, pace};
+use super::likeness::PROBE;
+use super::{Settings, datalog, files, flatzinc, records, sparql, sql};
+use crate::formats::{dimacs, hg, hmetis, pace};
 use crate::input::has_ending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
@@ -37,9 +38,19 @@ pub(crate) enum Format {
     Hif,
     /// What `convert --to json` writes
     HypergraphJson,
+    /// Any log or export, in any envelopes
+    Log,
+    /// A FlatZinc model
+    #[value(alias = "fzn")]
+    Flatzinc,
+    /// A DIMACS formula or graph, or a PACE graph
+    #[value(alias = "cnf")]
+    Dimacs,
+    /// An hMETIS hypergraph
+    Hmetis,
 }
 
-const ENDINGS: [(&str, Format); 9] = [
+const ENDINGS: [(&str, Format); 14] = [
     ("sql", Format::Sql),
     ("ddl", Format::Sql),
     ("hg", Format::Hg),
@@ -49,58 +60,66 @@ const ENDINGS: [(&str, Format); 9] = [
     ("rq", Format::Sparql),
     ("sparql", Format::Sparql),
     ("dl", Format::Datalog),
+    ("lp", Format::Datalog),
+    ("fzn", Format::Flatzinc),
+    ("cnf", Format::Dimacs),
+    ("col", Format::Dimacs),
+    ("gr", Format::Dimacs),
 ];
 
+pub(super) fn is_document(source: &str) -> bool {
+    ["md", "markdown", "rst", "html"].iter().any(|ending| has_ending(source, ending))
+}
+
 impl Format {
-    pub(super) fn is_sql(self) -> bool {
-        self as u8 <= Self::Json as u8
+    /// The readers of logs tell these apart line by line, whichever is named.
+    pub(super) fn is_log(self) -> bool {
+        use Format::*;
+        matches!(self, PostgresLog | PostgresCsv | MysqlSlow | MysqlGeneral | Csv | Json | Log)
     }
 
-    /// The kind of a file that starts with `head`. Its name counts only where the content leaves a
-    /// doubt, so that a broken file gets an error and is not skipped.
+    /// The kind of a file that starts with `head`; `None` for a log, an export, or no input at all.
+    /// Its name counts only where the content leaves a doubt, so that a broken file gets an error.
     pub(super) fn of(head: &str, source: &str, settings: &Settings) -> Option<Self> {
         let by_name = ENDINGS
             .into_iter()
             .find(|(ending, _)| has_ending(source, ending))
             .map(|(_, format)| format);
         let start = head.trim_start();
-        let has_key = |key: &str| {
-            start.starts_with('{')
-                && head
-                    .match_indices(key)
-                    .any(|(at, _)| head[at + key.len()..].trim_start().starts_with(':'))
-        };
-        if start.starts_with('<')
-            && ["<instance>", "<instance ", "<instance\n", "<instance\t"]
-                .iter()
-                .any(|tag| head.contains(tag))
-        {
+        let is_instance = |tag: &&str| start.starts_with('<') && head.contains(*tag);
+        if ["<instance>", "<instance ", "<instance\n", "<instance\t"].iter().any(is_instance) {
             Some(Self::Xcsp)
-        } else if has_key("\"edges\"") && has_key("\"vertices\"") {
-            Some(Self::HypergraphJson)
-        } else if !has_key("\"$schema\"")
-            && (has_key("\"incidences\"")
-                || has_key("\"network-type\"")
-                || (has_key("\"nodes\"") && has_key("\"node\"")))
-        {
-            Some(Self::Hif)
+        } else if let Some(format) = files::json_format(start) {
+            Some(format)
         } else if pace::starts_like(head) {
             Some(Self::Pace)
-        } else if datalog::starts_like(head) {
+        } else if dimacs::starts_like(head) {
+            Some(Self::Dimacs)
+        } else if hmetis::starts_like(head, by_name == Some(Self::Pace)) {
+            Some(Self::Hmetis)
+        } else if flatzinc::starts_like(head) {
+            Some(Self::Flatzinc)
+        } else if is_document(source) {
+            None
+        } else if datalog::starts_like(head, by_name) {
             Some(Self::Datalog)
         } else if hg::starts_like(head, by_name == Some(Self::Hg)) {
             Some(Self::Hg)
-        } else if ["md", "markdown", "rst", "html"].iter().any(|ending| has_ending(source, ending))
+        } else if sparql::is_plain(head) {
+            Some(Self::Sparql)
+        } else if sparql::is_query(head)
+            || sql::has_code_at(head, crate::logs::marked_lines(head, PROBE))
         {
             None
-        } else if sparql::starts_like(head) {
-            Some(Self::Sparql)
+        } else if by_name == Some(Self::Sql) || sql::script::starts_with_statement(head) {
+            Some(Self::Sql)
+        } else if crate::logs::starts_as_table(head, records::options(settings)) {
+            None
+        } else if sql::script::is_script(head) {
+            Some(Self::Sql)
         } else {
-            let is_plausible = |found: &Self| *found != Self::Csv || by_name != Some(Self::Sql);
-            sql::recognise(head, settings)
-                .filter(is_plausible)
-                .or(by_name)
-                .or_else(|| sql::is_script(head).then_some(Self::Sql))
+            // A MySQL option file ends in .cnf, and a linear program in .lp.
+            by_name.filter(|_| !has_ending(source, "cnf") && !has_ending(source, "lp"))
         }
     }
 }

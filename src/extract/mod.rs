@@ -1,13 +1,22 @@
 //! Text to hypergraphs, each with its origin.
 
 mod datalog;
+mod dbt;
 mod files;
+mod flatzinc;
+mod foreign;
 mod format;
+mod ledger;
+mod likeness;
+mod member;
 mod options;
 mod output;
 mod reader;
+mod records;
+mod schemas;
 mod sparql;
 pub(crate) mod sql;
+mod statement;
 mod xcsp;
 
 pub(crate) use format::Format;
@@ -17,6 +26,7 @@ pub use output::{Extracted, Extraction, Problem, Severity};
 pub(crate) use output::{Origin, Output};
 pub(crate) use reader::Reader;
 pub use sql::Dialect;
+pub(crate) use statement::Accounts;
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -40,7 +50,7 @@ impl Reader {
     pub(crate) fn read_all(&self) -> Extraction {
         let mut all = Extraction::default();
         self.read_each(&Vec::from_iter(0..self.files().len()), &|_| {}, &mut |_, next| {
-            all.append(next);
+            all.append(next.extraction);
             ControlFlow::Continue(())
         });
         all

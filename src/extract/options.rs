@@ -21,6 +21,8 @@ pub struct ExtractOptions {
     pub join_correlated: bool,
     /// Leaves out hypergraphs with fewer edges.
     pub min_edges: usize,
+    /// Extracts the views that nothing uses, as if each were a query.
+    pub views: bool,
     /// Threads to use; 0 for one a core.
     pub threads: usize,
     pub(crate) schema_files: Vec<InputFile>,
@@ -31,6 +33,8 @@ pub struct ExtractOptions {
     pub(crate) limits: Limits,
     /// Gives each repeat of a statement hypergraphs of its own, in place of a count.
     pub(crate) lists_repeats: bool,
+    /// Passes on what a large file gives in parts, so that a statement may stand in several.
+    pub(crate) streams: bool,
     /// Records what becomes of each SQL statement.
     pub(crate) explain: bool,
     /// Setting this flag ends the reading early, with results that must not be kept.
@@ -71,6 +75,7 @@ impl std::fmt::Debug for ExtractOptions {
             .field("query_column", query_column)
             .field("only_extension", only_extension)
             .field("max_constraints", max_constraints);
+        fields.field("views", &self.views);
         fields.field("limits", limits).finish_non_exhaustive()
     }
 }

@@ -4,7 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Settings;
+use super::sql::Evidence;
 use super::sql::explanation::Explanation;
+use super::statement::{Accounts, Statement};
 use crate::hypergraph::Hypergraph;
 
 /// A hypergraph and the place it came from.
@@ -94,31 +96,60 @@ pub struct Extraction {
     pub hypergraphs: Vec<Extracted>,
     /// The problems, in the order of the input.
     pub problems: Vec<Problem>,
-    /// Statements, queries and instances that were met, repeats and broken ones too.
-    pub(crate) statements: u64,
-    /// Those statements for which a schema would have settled an ambiguous column.
-    pub(crate) schema_would_help: u64,
+    pub(crate) accounts: Accounts,
+    /// The distinct queries, in the order of their hypergraphs.
+    pub(crate) statements: Vec<Statement>,
     pub(crate) explanations: Vec<Explanation>,
+    /// What the input shows of its tables.
+    pub(crate) evidence: Evidence,
 }
 
 impl Extraction {
     pub(crate) fn append(&mut self, mut next: Self) {
-        next.explanations
-            .iter_mut()
-            .for_each(|explanation| explanation.first_hypergraph += self.hypergraphs.len());
+        let before = self.hypergraphs.len();
+        for explanation in &mut next.explanations {
+            explanation.first_hypergraph += before;
+        }
+        for statement in &mut next.statements {
+            statement.hypergraphs =
+                before + statement.hypergraphs.start..before + statement.hypergraphs.end;
+        }
         self.explanations.append(&mut next.explanations);
+        self.statements.append(&mut next.statements);
         self.hypergraphs.append(&mut next.hypergraphs);
         self.problems.append(&mut next.problems);
-        self.statements = self.statements.saturating_add(next.statements);
-        self.schema_would_help = self.schema_would_help.saturating_add(next.schema_would_help);
+        self.accounts.add(&next.accounts);
+        self.evidence.merge(&next.evidence);
     }
 }
 
-/// Takes what one file gives.
+/// Takes what one file gives, and passes it on in parts if it is much.
 pub(crate) struct Output<'a> {
     pub source: Arc<str>,
     pub settings: &'a Settings,
-    pub all: &'a mut Extraction,
+    pub all: Extraction,
+    /// How many hypergraphs have been given a name.
+    named: usize,
+    /// Takes a part, and says whether more are wanted.
+    send: &'a mut dyn FnMut(Extraction) -> bool,
+    is_closed: bool,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(
+        source: &str,
+        settings: &'a Settings,
+        send: &'a mut dyn FnMut(Extraction) -> bool,
+    ) -> Self {
+        Self {
+            source: source.into(),
+            settings,
+            all: Extraction::default(),
+            named: 0,
+            send,
+            is_closed: false,
+        }
+    }
 }
 
 impl Output<'_> {
@@ -175,7 +206,7 @@ impl Output<'_> {
         origin: Origin,
         graph: Hypergraph,
     ) -> Option<&mut Extracted> {
-        self.all.statements += 1;
+        self.all.accounts.statements += 1;
         match graph.edge_count() {
             0 => self.problem(line, Severity::Skipped, "no edges", "the hypergraph has no edge"),
             edges if edges < self.settings.min_edges => self.problem(
@@ -184,22 +215,61 @@ impl Output<'_> {
                 "filtered out",
                 "fewer edges than --min-edges",
             ),
-            _ => return Some(self.hypergraph(line, origin, Arc::new(graph))),
+            _ => {
+                self.all.accounts.with_hypergraphs += 1;
+                return Some(self.hypergraph(line, origin, Arc::new(graph)));
+            }
         }
         None
     }
 
-    /// Names the hypergraphs after the file, with numbers if there are several, and sorts the problems.
-    pub(super) fn finish(&mut self) {
+    /// A statement that could not be read.
+    pub fn refuse(&mut self, line: u64, cause: &'static str, message: impl Into<String>) {
+        self.all.accounts.statements += 1;
+        self.all.accounts.unreadable += 1;
+        self.problem(line, Severity::Error, cause, message);
+    }
+
+    /// Something that looks like a query, and was not read.
+    pub fn unrecognised(&mut self, line: u64, message: &str) {
+        self.all.accounts.statements += 1;
+        self.all.accounts.unrecognised += 1;
+        self.problem(line, Severity::Warning, "not recognised", message);
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.is_closed || self.settings.is_stopped()
+    }
+
+    /// Whether so many problems wait that they should be passed on.
+    pub fn is_full(&self) -> bool {
+        self.settings.streams && self.all.problems.len() > 20_000
+    }
+
+    /// Passes on what there is so far.
+    pub fn flush(&mut self) {
+        let part = self.take(true);
+        self.is_closed |= !(self.send)(part);
+    }
+
+    /// What has not been passed on. Hypergraphs are named after the file, with numbers if there are
+    /// several or `is_one_of_many`.
+    pub(super) fn take(&mut self, is_one_of_many: bool) -> Extraction {
+        let mut part = std::mem::take(&mut self.all);
         if self.settings.lists_repeats {
-            self.all.hypergraphs.sort_by_key(|extracted| extracted.line);
+            part.statements.clear();
+            part.hypergraphs.sort_by_key(|extracted| extracted.line);
         }
-        let (stem, several) = (crate::input::stem(&self.source), self.all.hypergraphs.len() > 1);
-        for (number, extracted) in
-            (1..).zip(&mut self.all.hypergraphs).filter(|(_, extracted)| extracted.name.is_empty())
-        {
-            extracted.name = if several { format!("{stem}-{number}") } else { stem.to_owned() };
+        let stem = crate::input::stem(&self.source);
+        let has_numbers = is_one_of_many || self.named + part.hypergraphs.len() > 1;
+        for extracted in &mut part.hypergraphs {
+            self.named += 1;
+            if extracted.name.is_empty() {
+                extracted.name =
+                    if has_numbers { format!("{stem}-{}", self.named) } else { stem.to_owned() };
+            }
         }
-        self.all.problems.sort_by_key(|problem| problem.line);
+        part.problems.sort_by_key(|problem| problem.line);
+        part
     }
 }

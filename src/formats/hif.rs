@@ -44,7 +44,15 @@ enum Direction {
 #[serde(untagged, expecting = "an id must be a string or a whole number")]
 enum Id {
     Text(String),
-    Number(i64),
+    Number(#[serde(deserialize_with = "whole_number")] i64),
+}
+
+/// The schema counts `1.0` as a whole number.
+fn whole_number<'de, D: serde::Deserializer<'de>>(from: D) -> Result<i64, D::Error> {
+    let number = serde_json::Number::deserialize(from)?;
+    let is_whole = |real: &f64| real.fract() == 0.0 && real.abs() < 9e15;
+    let whole = number.as_i64().or(number.as_f64().filter(is_whole).map(|real| real as i64));
+    whole.ok_or_else(|| serde::de::Error::custom("no whole number"))
 }
 
 #[derive(Deserialize)]

@@ -1,9 +1,11 @@
 //! Hypergraph and decomposition files.
 
+pub(crate) mod dimacs;
 pub(crate) mod dot;
 pub(crate) mod gml;
 pub(crate) mod hg;
 pub(crate) mod hif;
+pub(crate) mod hmetis;
 pub(crate) mod htd;
 pub(crate) mod json;
 mod names;

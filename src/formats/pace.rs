@@ -40,7 +40,9 @@ pub(super) fn index(field: &str, what: &str, most: usize, line: u64) -> Parsed<u
 }
 
 pub(super) fn count(field: &str, line: u64) -> Parsed<usize> {
-    field.parse().map_err(|_| Malformed::at(line, format!("{} is too large", excerpt(field, 30))))
+    let fault =
+        if field.bytes().all(|byte| byte.is_ascii_digit()) { "too large" } else { "no number" };
+    field.parse().map_err(|_| Malformed::at(line, format!("{} is {fault}", excerpt(field, 30))))
 }
 
 pub(super) fn fields<'a>(line: Pair<'a, Rule>) -> Vec<&'a str> {

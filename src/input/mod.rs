@@ -12,7 +12,7 @@ pub(crate) use walk::{Content, InputFile, find};
 
 /// A file's name without folders and without the endings of its format and compression.
 pub(crate) fn stem(source: &str) -> &str {
-    const ENDINGS: &str = "gz bz2 xz lzma zst sql ddl log csv tsv json jsonl ndjson txt xml hg hgr dtl hif rq sparql ttl dl tpl";
+    const ENDINGS: &str = "gz bz2 xz lzma zst sql ddl log csv tsv json jsonl ndjson txt xml hg hgr dtl hif rq sparql ttl dl tpl lp fzn cnf col gr parquet xlsx trc";
     let mut name = source.rsplit('/').next().unwrap_or(source);
     while let Some((start, ending)) = name.rsplit_once('.') {
         if start.is_empty() || !ENDINGS.split(' ').any(|known| known.eq_ignore_ascii_case(ending)) {

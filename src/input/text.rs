@@ -84,11 +84,6 @@ impl<'a> Text<'a> {
         self.ended && self.bytes_before == 0 && self.failure.is_none()
     }
 
-    /// Gives out now a failure that cut the head short.
-    pub fn fail_if_broken(&mut self) -> io::Result<()> {
-        self.failure.take().map_or(Ok(()), Err)
-    }
-
     /// The line that reading has reached, counted from 1.
     pub fn line(&self) -> u64 {
         1 + self.lines_before + newlines(&self.block.as_bytes()[..self.at])

@@ -141,6 +141,9 @@ impl Unpacker<'_> {
         visit: &mut Visit<'_>,
     ) -> io::Result<()> {
         let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(damaged)?;
+        if archive.index_for_name("xl/workbook.xml").is_some() {
+            return self.workbook(name, archive, visit);
+        }
         for index in 0..archive.len() {
             let inner = archive
                 .name_for_index(index)
@@ -157,6 +160,31 @@ impl Unpacker<'_> {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// A workbook is one file. Its reader holds its strings in memory, so its true size is checked first.
+    fn workbook(
+        &self,
+        name: &str,
+        mut archive: zip::ZipArchive<impl Read + Seek>,
+        visit: &mut Visit<'_>,
+    ) -> io::Result<()> {
+        let most = self.limits.max_file_size as u64;
+        for index in 0..archive.len() {
+            let entry = archive.by_index(index).map_err(damaged)?;
+            let is_sheet = entry.name().is_ok_and(|name| name.starts_with("xl/worksheets/"));
+            let size =
+                io::copy(&mut Metered(Labelled(entry), |read| self.count(read)), &mut io::sink())?;
+            if size > most && !is_sheet {
+                return Err(io::Error::other(format!(
+                    "a part is larger than {most} bytes; raise --max-file-size to read it"
+                )));
+            }
+        }
+        let mut file = archive.into_inner();
+        file.rewind()?;
+        visit(name, Member::Bytes(&mut file));
         Ok(())
     }
 

@@ -66,7 +66,13 @@ pub(crate) fn run(
     );
     let (mut ingestion, mut committed, mut result) =
         (Ingestion::new(dataset, job.effort), Instant::now(), Ok(()));
-    reader.read_each(&changed, &|bytes| observer.advance(bytes), &mut |position, extraction| {
+    let mut whole = crate::Extraction::default();
+    reader.read_each(&changed, &|bytes| observer.advance(bytes), &mut |position, batch| {
+        whole.append(batch.extraction);
+        if !batch.is_last {
+            return ControlFlow::Continue(());
+        }
+        let extraction = std::mem::take(&mut whole);
         extraction.problems.iter().for_each(|problem| observer.problem(problem));
         result = ingestion.store(&records[position], extraction).and_then(|id| {
             ingested.files.push(id);

@@ -26,22 +26,37 @@ struct Block<'a> {
     constants: Vec<usize>,
     /// For each subquery: the enclosing one, and the variables that it shares with it.
     subqueries: Vec<(usize, &'a [Variable])>,
-    /// Patterns that become blocks of their own, each with its subquery and whether it is a
-    /// branch, which no variable ties to this block.
-    children: Vec<(&'a Pattern, usize, bool)>,
+    children: Vec<Child<'a>>,
     has_optional: bool,
+    /// The variable of the GRAPH around the pattern at hand, which lies in each edge under it.
+    graph: Option<usize>,
+}
+
+/// A pattern that becomes a block of its own.
+struct Child<'a> {
+    pattern: &'a Pattern,
+    subquery: usize,
+    /// No variable ties a branch of a UNION to the block around it.
+    is_branch: bool,
+    graph: Option<usize>,
 }
 
 /// Each hypergraph, and whether an OPTIONAL is part of it.
 pub(super) fn hypergraphs(pattern: &Pattern) -> Vec<(Hypergraph, bool)> {
     let mut found = Vec::new();
-    extract(pattern, &FxHashSet::default(), &mut found);
+    extract(pattern, None, &FxHashSet::default(), &mut found);
     found
 }
 
 /// `outer` are the variables of the enclosing blocks.
-fn extract(pattern: &Pattern, outer: &FxHashSet<String>, found: &mut Vec<(Hypergraph, bool)>) {
+fn extract(
+    pattern: &Pattern,
+    graph: Option<&str>,
+    outer: &FxHashSet<String>,
+    found: &mut Vec<(Hypergraph, bool)>,
+) {
     let mut block = Block { subqueries: vec![(0, &[])], ..Block::default() };
+    block.graph = graph.map(|name| block.variable(name, 0));
     block.walk(pattern, 0, true);
     if !block.numbers.keys().any(|(subquery, name)| *subquery == 0 && outer.contains(name)) {
         let mut merger = Merger::new(block.names.len());
@@ -58,9 +73,10 @@ fn extract(pattern: &Pattern, outer: &FxHashSet<String>, found: &mut Vec<(Hyperg
             block.has_optional,
         ));
     }
-    for &(child, subquery, is_branch) in &block.children {
+    for &Child { pattern: child, subquery, is_branch, graph } in &block.children {
+        let graph = graph.map(|variable| &*block.names[variable]);
         if is_branch {
-            deep(|| extract(child, outer, found));
+            deep(|| extract(child, graph, outer, found));
         } else {
             let is_visible = |(owner, name): &&Key| block.owner(subquery, name) == *owner;
             let visible = block
@@ -71,12 +87,16 @@ fn extract(pattern: &Pattern, outer: &FxHashSet<String>, found: &mut Vec<(Hyperg
                 .chain(outer)
                 .cloned()
                 .collect();
-            deep(|| extract(child, &visible, found));
+            deep(|| extract(child, graph, &visible, found));
         }
     }
 }
 
 impl<'a> Block<'a> {
+    fn child(&mut self, pattern: &'a Pattern, subquery: usize, is_branch: bool) {
+        self.children.push(Child { pattern, subquery, is_branch, graph: self.graph });
+    }
+
     /// The outermost subquery in which a name means the same variable.
     fn owner(&self, mut subquery: usize, name: &str) -> usize {
         while self.subqueries[subquery].1.iter().any(|shared| shared.as_str() == name) {
@@ -113,7 +133,9 @@ impl<'a> Block<'a> {
             predicate.and_then(|predicate| name(&predicate.clone().into())),
             name(terms[1]),
         ];
-        let variables = names.iter().flatten().map(|name| self.variable(name, subquery)).collect();
+        let mut variables: Vec<usize> =
+            names.iter().flatten().map(|name| self.variable(name, subquery)).collect();
+        variables.extend(self.graph);
         self.atoms.push((kind, variables));
     }
 
@@ -148,19 +170,20 @@ impl<'a> Block<'a> {
             }
             Pattern::Minus { left, right } => {
                 inside(self, left, is_alone);
-                self.children.push((right, subquery, false));
+                self.child(right, subquery, false);
             }
             Pattern::Union { .. } => {
                 let (mut pending, mut variables) = (vec![pattern], Vec::new());
                 while let Some(next) = pending.pop() {
                     match next {
                         Pattern::Union { left, right } => pending.extend([&**right, &**left]),
-                        branch => self.children.push((branch, subquery, true)),
+                        branch => self.child(branch, subquery, true),
                     }
                 }
                 pattern.on_in_scope_variable(|variable| {
                     variables.push(self.variable(variable.as_str(), subquery))
                 });
+                variables.extend(self.graph);
                 self.atoms.extend((!is_alone).then_some(("union", variables)));
             }
             Pattern::Values { variables, .. } => {
@@ -199,8 +222,18 @@ impl<'a> Block<'a> {
                     }
                 }
             }
-            Pattern::Graph { inner, .. }
-            | Pattern::Service { inner, .. }
+            Pattern::Graph { name, inner } => {
+                let own = match name {
+                    NamedNodePattern::Variable(variable) => {
+                        Some(self.variable(variable.as_str(), subquery))
+                    }
+                    NamedNodePattern::NamedNode(_) => None,
+                };
+                let outer = std::mem::replace(&mut self.graph, own);
+                inside(self, inner, is_alone);
+                self.graph = outer;
+            }
+            Pattern::Service { inner, .. }
             | Pattern::Distinct { inner }
             | Pattern::Reduced { inner }
             | Pattern::Slice { inner, .. } => {
@@ -274,7 +307,7 @@ impl<'a> Block<'a> {
                 Variable(variable) | Bound(variable) => {
                     _ = self.variable(variable.as_str(), subquery)
                 }
-                Exists(pattern) => self.children.push((pattern, subquery, false)),
+                Exists(pattern) => self.child(pattern, subquery, false),
                 UnaryPlus(inner) | UnaryMinus(inner) | Not(inner) => pending.push(inner),
                 Or(a, b)
                 | And(a, b)

@@ -1,8 +1,9 @@
-//! SPARQL: files of queries, logs with one query a line, and Turtle files that quote queries.
+//! SPARQL: files of queries, lists of one a line, Turtle files that quote them, and the records of logs.
 
 mod blocks;
 mod repair;
 mod tokens;
+mod virtuoso;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -10,7 +11,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Origin, Output, Severity};
+use super::ledger::{Fault, Finding, Ledger, Tallies, key_of};
+use super::statement::Tally;
+use super::{Output, Settings, Severity};
 use crate::formats::Parsed;
 use crate::input::{Line, Text, newlines};
 use crate::threads::{contain, with_stack};
@@ -18,11 +21,20 @@ use repair::Repaired;
 use tokens::{Kind, Token, masked, tokens};
 
 /// Whether a text starts as a query does, and not as SQL.
-fn is_query(text: &str) -> bool {
-    let start: Vec<Token<'_>> = tokens(text).take(80).collect();
+pub(super) fn is_query(text: &str) -> bool {
+    let may_start = |first: Token<'_>| {
+        (first.is_query_form() || first.is_prologue()) && !text[first.end()..].starts_with('+')
+    };
+    if !tokens(text).next().is_some_and(may_start) || !text.contains(['{', '<', '?']) {
+        return false;
+    }
+    let start: Vec<Token<'_>> = tokens(text).take(200).collect();
     let is_at = |at: usize, kind: Kind| start.get(at).is_some_and(|token| token.kind == kind);
     match start.first() {
         Some(first) if first.is("prefix") => is_at(2, Kind::Iri),
+        Some(first) if first.is("define") => {
+            start.get(1).is_some_and(|name| name.text.contains(':'))
+        }
         Some(first) if first.is("base") => is_at(1, Kind::Iri),
         Some(first) if first.is("describe") => {
             is_at(1, Kind::Iri) || start.get(1).is_some_and(|token| token.text.starts_with('?'))
@@ -48,74 +60,42 @@ fn is_query(text: &str) -> bool {
     }
 }
 
-/// The query on one line of a log: plain or URL-encoded, in a request or in one of several
-/// columns, or as `id,pattern`.
+/// The query on one line of a list: whole, or as `id,pattern`.
 fn query_on(line: &str) -> Option<Cow<'_, str>> {
-    let decoded = |field: &str| {
-        let value = field
-            .split_once("query=")
-            .map_or(field, |(_, rest)| rest.split(['&', ' ', '"']).next().unwrap_or(rest));
-        Some(
-            percent_encoding::percent_decode_str(&value.replace('+', " "))
-                .decode_utf8_lossy()
-                .into_owned(),
-        )
-        .filter(|text| is_query(text))
-    };
-    if is_query(line)
-        && !line
-            .split('\t')
-            .next()
-            .is_some_and(|first| first.contains("%7B") && !first.contains('{'))
-    {
+    if is_query(line) {
         return Some(line.into());
-    }
-    if let Some(field) = line.split('\t').find_map(|field| {
-        if field.contains('{') && is_query(field) {
-            Some(field.into())
-        } else {
-            decoded(field).map(Cow::from)
-        }
-    }) {
-        return Some(field);
     }
     let (_, pattern) = line.split_once(',').filter(|(id, _)| id.parse::<u64>().is_ok())?;
     let first = tokens(pattern).next()?;
+    let is_pattern = matches!(first.kind, Kind::Iri | Kind::Variable) || first.is("optional");
     if is_query(pattern) {
         Some(pattern.into())
     } else {
-        (matches!(first.kind, Kind::Iri | Kind::Variable) || first.is("optional"))
-            .then(|| format!("SELECT * WHERE {{ {pattern} }}").into())
+        is_pattern.then(|| format!("SELECT * WHERE {{ {pattern} }}").into())
     }
 }
 
+fn first_lines(head: &str) -> Vec<&str> {
+    head.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#')).take(10).collect()
+}
+
+fn is_whole(query: &str) -> bool {
+    query.contains('{') && query.matches('{').count() == query.matches('}').count()
+}
+
 /// Whether the first lines are mostly whole queries.
-fn is_log(head: &str) -> bool {
-    let lines: Vec<&str> = head
-        .lines()
-        .filter(|line| !line.trim().is_empty() && !line.starts_with('#'))
-        .take(10)
-        .collect();
-    let is_whole = |query: Cow<'_, str>| {
-        query.contains('{') && query.matches('{').count() == query.matches('}').count()
-    };
-    let whole = lines.iter().filter(|line| query_on(line).is_some_and(is_whole)).count();
-    let starts_file = lines.first().is_some_and(|first| {
-        tokens(first).next().is_some_and(|word| word.is("prefix") || word.is("base"))
-            && !first.contains(['{', '%'])
-    });
+fn is_list(head: &str) -> bool {
+    let lines = first_lines(head);
+    let whole =
+        lines.iter().filter(|line| query_on(line).is_some_and(|query| is_whole(&query))).count();
+    let starts_file = lines.first().is_some_and(|first| !first.contains('{') && is_query(first));
     whole > 0
         && !starts_file
         && (whole * 3 >= lines.len() * 2 || !is_query(head) && whole * 2 >= lines.len())
 }
 
-/// The queries that a Turtle file gives as `sh:select`, `sh:ask` or `sh:construct`, with their offsets.
-fn quoted_queries(text: &str) -> Vec<(usize, String)> {
-    let all: Vec<Token<'_>> = tokens(text).collect();
-    let is_query = |pair: &&[Token<'_>]| {
-        pair[1].kind == Kind::Literal
-            && ["sh:select", "sh:ask", "sh:construct", "spex:describe"].contains(&pair[0].text)
-    };
+/// The literals of a Turtle file that are long enough for a query, with their offsets.
+fn literals(text: &str) -> Vec<(usize, String)> {
     let unquoted = |literal: &str| {
         let quotes = if literal.len() >= 6 && literal.as_bytes()[1] == literal.as_bytes()[0] {
             3
@@ -135,17 +115,29 @@ fn quoted_queries(text: &str) -> Vec<(usize, String)> {
             .collect::<Vec<_>>()
             .join("\\")
     };
-    all.windows(2).filter(is_query).map(|pair| (pair[1].start, unquoted(pair[1].text))).collect()
+    let is_long = |token: &Token<'_>| {
+        token.kind == Kind::Literal && token.text.len() > 12 && token.text.starts_with(['"', '\''])
+    };
+    tokens(text).filter(is_long).map(|token| (token.start, unquoted(token.text))).collect()
 }
 
 fn is_turtle(head: &str) -> bool {
-    tokens(head).next().is_some_and(|first| first.is("@"))
-        && head.contains("http://www.w3.org/ns/shacl#")
-        && head.contains("SPARQL")
+    match tokens(head).take(4).collect::<Vec<_>>()[..] {
+        [at, word, ..] if at.is("@") => word.is("prefix") || word.is("base"),
+        [subject, predicate, ..] => [subject, predicate]
+            .iter()
+            .all(|term| term.kind == Kind::Iri && term.text.contains("://")),
+        _ => false,
+    }
 }
 
-pub(super) fn starts_like(head: &str) -> bool {
-    is_query(head) || is_turtle(head) || is_log(head)
+/// Whether a text holds queries in no envelope. A table with a column of them is left to the readers of logs.
+pub(super) fn is_plain(head: &str) -> bool {
+    let is_row = |line: &&str| {
+        line.split_once('\t')
+            .is_some_and(|(first, rest)| is_whole(first) && !rest.trim().is_empty())
+    };
+    is_turtle(head) || ((is_query(head) || is_list(head)) && !first_lines(head).iter().any(is_row))
 }
 
 /// Where each query of a file starts and ends.
@@ -153,111 +145,161 @@ fn queries(text: &str) -> Vec<Range<usize>> {
     let (mut found, mut start, mut end) = (Vec::new(), None, 0);
     let (mut depth, mut has_body) = (0usize, false);
     for token in tokens(text) {
-        let starts_anew =
-            token.is("prefix") || token.is("base") || (depth == 0 && token.is_query_form());
+        let starts_anew = token.is_prologue() || (depth == 0 && token.is_query_form());
         if has_body && starts_anew && text[end..token.start].contains('\n') {
             found.extend(start.take().map(|start| start..end));
             (depth, has_body) = (0, false);
         }
         start.get_or_insert(token.start);
         depth = (depth + usize::from(token.is("{"))).saturating_sub(usize::from(token.is("}")));
-        (has_body, end) = (has_body || token.is("{"), token.end());
+        // A DESCRIBE needs no pattern.
+        has_body |= token.is("{") || token.is("describe");
+        end = token.end();
     }
     found.extend(start.map(|start| start..end));
     found
 }
 
 pub(super) fn read(text: &mut Text<'_>, output: &mut Output<'_>) -> Parsed<()> {
-    let limits = output.settings.limits;
-    let mut seen = Seen::default();
-    if is_log(text.head()) && !is_turtle(text.head()) {
-        let (mut line, mut number) = (String::new(), 0);
-        while !output.settings.is_stopped()
-            && let Some(how) = text.next_line(&mut line, limits.max_statement_size)?
-        {
-            number += 1;
-            match query_on(&line) {
-                _ if how == Line::TooLong => output.problem(
-                    number,
-                    Severity::Error,
-                    "past a limit",
-                    format!("the query is {}", limits.too_long()),
-                ),
-                Some(query) => seen.query(&query, number, false, output),
-                None if line.trim().is_empty() || line.starts_with('#') => {}
-                None => output.problem(
-                    number,
-                    if number == 1 { Severity::Skipped } else { Severity::Error },
-                    "no query text",
-                    "the line holds no query",
-                ),
-            }
-        }
-        return Ok(());
-    }
-    let whole = text.whole(&limits)?;
-    let found: Vec<(usize, Cow<'_, str>)> = if is_turtle(&whole) {
-        quoted_queries(&whole).into_iter().map(|(start, query)| (start, query.into())).collect()
+    let mut all = Queries::default();
+    let result = if is_list(text.head()) && !is_turtle(text.head()) {
+        read_list(text, &mut all, output)
     } else {
-        queries(&whole).into_iter().map(|range| (range.start, whole[range].into())).collect()
+        text.whole(&output.settings.limits).map(|whole| read_whole(&whole, &mut all, output))
     };
-    if found.is_empty() {
-        output.problem(None, Severity::Skipped, "no input", "the file holds no query");
-    }
-    let (mut line, mut counted) = (1, 0);
-    for (start, query) in found {
-        line += newlines(&whole.as_bytes()[std::mem::replace(&mut counted, start)..start]);
-        seen.query(&query, line, true, output);
+    all.write(output);
+    Ok(result?)
+}
+
+fn read_list(
+    text: &mut Text<'_>,
+    all: &mut Queries,
+    output: &mut Output<'_>,
+) -> std::io::Result<()> {
+    let limits = output.settings.limits;
+    let mut line = String::new();
+    let mut number = 0;
+    while !output.is_over()
+        && let Some(how) = text.next_line(&mut line, limits.max_statement_size)?
+    {
+        number += 1;
+        let encoded = || {
+            line.split([' ', '\t'])
+                .find_map(|word| crate::logs::query_in(word, is_query))
+                .map(Cow::from)
+        };
+        match query_on(&line).or_else(encoded) {
+            _ if how == Line::TooLong => {
+                output.refuse(number, "past a limit", format!("the query is {}", limits.too_long()))
+            }
+            Some(query) => all.query(&query, &Tally::once(number), false, output),
+            None if line.trim().is_empty() || line.starts_with('#') => {}
+            None if number == 1 => output.problem(
+                number,
+                Severity::Skipped,
+                "no query text",
+                "the line holds no query",
+            ),
+            None => output.refuse(number, "no query text", "the line holds no query"),
+        }
     }
     Ok(())
 }
 
-/// For each query so far, by its text, the positions of its hypergraphs.
-#[derive(Default)]
-struct Seen(FxHashMap<String, Range<usize>>);
-
-impl Seen {
-    fn query(&mut self, query: &str, line: u64, spans_lines: bool, output: &mut Output<'_>) {
-        output.all.statements += 1;
-        if let Some(known) = self.0.get(query).filter(|_| !output.settings.lists_repeats) {
-            return output.all.hypergraphs[known.clone()]
-                .iter_mut()
-                .for_each(|extracted| extracted.count += 1);
-        }
-        let repaired = match Repaired::new(query, &output.settings.limits) {
-            Ok(repaired) => repaired,
-            Err(message) => return output.problem(line, Severity::Error, "past a limit", message),
-        };
-        let stack = (4 << 20) + (256 << 10) * repaired.depth + 512 * repaired.len();
-        let graphs = match contain(|| {
-            with_stack(stack, || repaired.parse().map(|pattern| blocks::hypergraphs(&pattern)))
-        }) {
-            Ok(Ok(graphs)) => graphs,
-            Ok(Err((inner, message))) => {
-                return output.problem(
-                    if spans_lines { line + inner - 1 } else { line },
-                    Severity::Error,
-                    "syntax error",
-                    message,
-                );
-            }
-            Err(panic) => return output.problem(line, Severity::Error, "internal error", panic),
-        };
-        let text: Arc<str> =
-            if output.settings.keep_literals { query.into() } else { masked(query).into() };
-        let (first, least) = (output.all.hypergraphs.len(), output.settings.min_edges.max(1));
-        for (graph, has_optional) in
-            graphs.into_iter().filter(|(graph, _)| graph.edge_count() >= least)
-        {
-            let extracted = output.hypergraph(line, Origin::Query, Arc::new(graph));
-            extracted.notes = repaired
-                .notes
-                .iter()
-                .cloned()
-                .chain(has_optional.then(|| "an OPTIONAL counts as a join".to_owned()))
-                .collect();
-            extracted.text = Some(text.clone());
-        }
-        self.0.insert(query.to_owned(), first..output.all.hypergraphs.len());
+fn read_whole(text: &str, all: &mut Queries, output: &mut Output<'_>) {
+    let is_turtle = is_turtle(text);
+    let mut found: Vec<(usize, Cow<'_, str>)> = if is_turtle {
+        literals(text).into_iter().map(|(start, literal)| (start, literal.into())).collect()
+    } else {
+        queries(text).into_iter().map(|range| (range.start, text[range].into())).collect()
+    };
+    found.retain(|(_, query)| {
+        !is_turtle || is_query(query) || !super::likeness::find(query).is_empty()
+    });
+    if found.is_empty() {
+        output.problem(None, Severity::Skipped, "no input", "the file holds no query");
     }
+    let mut line = 1;
+    let mut counted = 0;
+    for (start, query) in found {
+        line += newlines(&text.as_bytes()[std::mem::replace(&mut counted, start)..start]);
+        let starts_as_one = || {
+            tokens(&query).next().is_some_and(|first| first.is_prologue() || first.is_query_form())
+                && query.contains('{')
+        };
+        if !is_turtle || is_query(&query) || starts_as_one() {
+            all.query(&query, &Tally::once(line), true, output);
+        } else {
+            output.unrecognised(line, "this literal looks like a query, and is no SPARQL");
+        }
+    }
+}
+
+/// The queries of one file.
+#[derive(Default)]
+pub(super) struct Queries {
+    ledger: Ledger,
+    /// Each row, by a hash of its text.
+    seen: FxHashMap<u128, usize>,
+}
+
+impl Queries {
+    /// `spans_lines` if the query's lines are those of the file.
+    pub fn query(
+        &mut self,
+        query: &str,
+        tally: &Tally,
+        spans_lines: bool,
+        output: &mut Output<'_>,
+    ) {
+        output.all.accounts.statements = output.all.accounts.statements.saturating_add(tally.count);
+        output.all.accounts.milliseconds += tally.milliseconds();
+        let hash = xxhash_rust::xxh3::xxh3_128(query.as_bytes());
+        if let Some(&row) = self.seen.get(&hash) {
+            self.ledger.count(row, tally);
+        } else {
+            let mut line = tally.line;
+            let finding = analyse(query, output.settings).unwrap_or_else(|(inner, fault)| {
+                line += if spans_lines { inner.saturating_sub(1) } else { 0 };
+                Finding { key: hash, fault: Some(fault), ..Finding::default() }
+            });
+            let tallies = Tallies::new(&Tally { line, ..*tally }, output.settings.lists_repeats);
+            self.seen.insert(hash, self.ledger.add(tallies, finding));
+            self.ledger.charge(64);
+        }
+        if self.ledger.is_full(output) {
+            self.write(output);
+            output.flush();
+        }
+    }
+
+    pub fn write(&mut self, output: &mut Output<'_>) {
+        self.seen.clear();
+        self.ledger.write(output);
+    }
+}
+
+/// A fault comes with its line in the query.
+fn analyse(query: &str, settings: &Settings) -> Result<Finding, (u64, Fault)> {
+    let repaired =
+        Repaired::new(query, &settings.limits).map_err(|message| (1, Fault::limit(message)))?;
+    let stack = (4 << 20) + (256 << 10) * repaired.depth + 512 * repaired.len();
+    let graphs = contain(|| {
+        with_stack(stack, || repaired.parse().map(|pattern| blocks::hypergraphs(&pattern)))
+    })
+    .map_err(|message| (1, Fault { cause: "internal error", message }))?
+    .map_err(|(line, message)| (line, Fault::syntax(message)))?;
+    let with_notes = |(graph, has_optional): (crate::Hypergraph, bool)| {
+        let optional = has_optional.then(|| "an OPTIONAL counts as a join".to_owned());
+        (Arc::new(graph), repaired.notes.iter().cloned().chain(optional).collect())
+    };
+    let kept =
+        graphs.into_iter().filter(|(graph, _)| graph.edge_count() >= settings.min_edges.max(1));
+    let masked = masked(query);
+    Ok(Finding {
+        key: key_of(&masked),
+        text: Some(if settings.keep_literals { query.into() } else { masked.into() }),
+        hypergraphs: kept.map(with_notes).collect(),
+        ..Finding::default()
+    })
 }

@@ -19,6 +19,8 @@ pub(super) struct Repaired {
 
 impl Repaired {
     pub fn new(text: &str, limits: &Limits) -> Result<Self, String> {
+        let standard = super::virtuoso::standard(text);
+        let text = standard.as_deref().unwrap_or(text);
         let all: Vec<Token<'_>> = tokens(text).collect();
         let mut this = Self {
             text: String::with_capacity(text.len()),
@@ -109,6 +111,9 @@ impl Repaired {
             }
             this.text.push_str(replacement);
             (end, at) = (all[at].end(), at + 1);
+        }
+        if standard.is_some() {
+            this.note("it is in Virtuoso's dialect");
         }
         if !this.undeclared.is_empty() {
             this.note("it relies on prefixes that it does not declare");

@@ -27,6 +27,11 @@ impl Token<'_> {
         self.start + self.text.len()
     }
 
+    /// Virtuoso puts its settings beside the prefixes.
+    pub fn is_prologue(&self) -> bool {
+        ["prefix", "base", "define"].iter().any(|word| self.is(word))
+    }
+
     pub fn is_query_form(&self) -> bool {
         ["select", "ask", "construct", "describe"].iter().any(|form| self.is(form))
     }

@@ -11,7 +11,9 @@ const OTHER_VERBS: &str = "set show begin start commit rollback end abort savepo
     reindex refresh comment load flush kill optimize repair check checksum help pragma attach detach print if else while return break \
     continue raiserror throw waitfor goto xa stop change purge install uninstall handler binlog security import export put get list \
     remove undrop reassign backup restore dbcc bulk enable disable cache uncache msck prompt spool whenever exit quit rem source connect \
-    declare copy alter create drop rename prepare explain describe desc use insert replace unload define";
+    declare copy alter create drop rename prepare explain describe desc use insert replace unload define \
+    assert raise elsif elseif when until let locking upsert perform \
+    base_backup identify_system start_replication timeline_history create_replication_slot drop_replication_slot";
 const CONSTRAINTS: [&str; 6] = ["constraint", "primary", "foreign", "unique", "check", "fulltext"];
 
 pub(super) enum Action<'a> {
@@ -21,8 +23,6 @@ pub(super) enum Action<'a> {
     Alter(Vec<Name>, Vec<Change>),
     Drop(Vec<Vec<Name>>),
     Use(String),
-    /// A function, procedure, trigger or rule whose body holds a query.
-    Routine,
     Unknown,
 }
 
@@ -47,7 +47,39 @@ pub(super) enum Change {
 /// Whether a statement starts as SQL does.
 pub(super) fn has_verb(tokens: Tokens<'_>) -> bool {
     let word = tokens.word(0);
-    starts_query(tokens, 0) || OTHER_VERBS.split_whitespace().any(|verb| verb == &*word)
+    starts_query(tokens.from(parameter_list(tokens)), 0)
+        || tokens.is(parameter_list(tokens), "insert")
+        || OTHER_VERBS.split_whitespace().any(|verb| verb == &*word)
+}
+
+/// The length of the `(@p int)` that SQL Server puts before a query.
+pub(super) fn parameter_list(tokens: Tokens<'_>) -> usize {
+    if tokens.is(0, "(") && tokens.text(1).starts_with('@') { tokens.after(0) } else { 0 }
+}
+
+/// Whether a query stands somewhere in a statement.
+pub(super) fn holds_query(tokens: Tokens<'_>) -> bool {
+    let select = (0..tokens.len()).find(|&at| tokens.is(at, "select"));
+    !tokens.is_any(0, &["grant", "revoke", "deny", "audit", "noaudit", "alter"])
+        && select.is_some_and(|select| (select..tokens.len()).any(|at| tokens.is(at, "from")))
+}
+
+/// The queries of any other statement: the one that it ends with after AS or FOR, or else those in brackets.
+fn other(tokens: Tokens<'_>) -> Action<'_> {
+    let leads = |at: &usize| {
+        tokens.is_any(*at, &["as", "for", "access"])
+            && (starts_query(tokens, at + 1) || tokens.is(at + 1, "insert"))
+            && !tokens.is_any(at + 2, &["to", "using", "with", "on"])
+            && at + 2 < tokens.len()
+    };
+    match tokens
+        .outermost(1)
+        .find(leads)
+        .filter(|_| !tokens.is_any(0, &["grant", "revoke", "deny"]))
+    {
+        Some(link) => nested(tokens, link + 1),
+        None => Action::Run(bracketed_queries(tokens)),
+    }
 }
 
 fn starts_query(tokens: Tokens<'_>, at: usize) -> bool {
@@ -94,12 +126,14 @@ fn bracketed_queries(tokens: Tokens<'_>) -> Vec<Tokens<'_>> {
 }
 
 pub(super) fn classify(tokens: Tokens<'_>, dialect: Dialect) -> Action<'_> {
+    let tokens = tokens.from(parameter_list(tokens));
     let word = tokens.word(0);
     match &*word {
+        "perform" | "sel" if tokens.len() > 1 => Action::Run(vec![tokens]),
         "select" | "with" => {
             select_into(tokens, dialect).map_or_else(|| Action::Run(vec![tokens]), Action::Create)
         }
-        "insert" | "replace" => Action::Run(insert(tokens)),
+        "insert" | "replace" | "upsert" => Action::Run(insert(tokens)),
         "explain" | "describe" | "desc" | "prepare" | "profile" => nested(tokens, 1),
         "analyze" if starts_query(tokens, 1) => nested(tokens, 1),
         "declare" if let Some(cursor) = tokens.outermost(0).find(|&at| tokens.is(at, "cursor")) => {
@@ -150,7 +184,9 @@ pub(super) fn classify(tokens: Tokens<'_>, dialect: Dialect) -> Action<'_> {
         }
         "table" | "from" if tokens.is_name(1) => Action::Run(vec![tokens]),
         _ if starts_query(tokens, 0) => Action::Run(vec![tokens]),
-        _ if has_verb(tokens) => Action::Run(bracketed_queries(tokens)),
+        _ if has_verb(tokens) => other(tokens),
+        // An assignment to a routine's variable.
+        _ if tokens.is(1, ":=") => Action::Run(bracketed_queries(tokens)),
         _ => Action::Unknown,
     }
 }
@@ -163,11 +199,20 @@ fn nested(tokens: Tokens<'_>, from: usize) -> Action<'_> {
 
 /// The query that an INSERT reads from, without the clauses around it; or else its subqueries.
 fn insert(tokens: Tokens<'_>) -> Vec<Tokens<'_>> {
-    let start = tokens.outermost(1).find(|&at| {
+    // Oracle's INSERT ALL has its VALUES before its query.
+    let gives_values = |at: usize| {
         tokens.is_any(at, &["values", "value", "set"])
-            || starts_query(tokens, at) && !tokens.are(at, &["with", "("])
-    });
-    let Some(start) = start.filter(|&at| !tokens.is_any(at, &["values", "value", "set"])) else {
+            && !tokens.is_any(at - 1, &["system", "user"])
+    };
+    let is_multiple = (1..3).any(|at| tokens.is_any(at, &["all", "first", "when"]));
+    let is_start = |&at: &usize| {
+        if is_multiple {
+            tokens.is_any(at, &["select", "with"])
+        } else {
+            gives_values(at) || (starts_query(tokens, at) && !tokens.are(at, &["with", "("]))
+        }
+    };
+    let Some(start) = tokens.outermost(1).find(is_start).filter(|&at| !gives_values(at)) else {
         return bracketed_queries(tokens);
     };
     let is_suffix = |at: usize| {
@@ -219,27 +264,27 @@ fn path(tokens: Tokens<'_>, mut at: usize, dialect: Dialect) -> (Vec<Name>, usiz
 }
 
 fn create(tokens: Tokens<'_>, dialect: Dialect) -> Action<'_> {
-    const ROUTINES: [&str; 7] =
-        ["function", "procedure", "proc", "trigger", "rule", "event", "macro"];
-    let is_object = |at: usize| {
+    let is_object = |at: &usize| {
         tokens.is_any(
-            at,
-            &["table", "view", "index", "type", "schema", "database", "publication", "policy"],
-        ) || tokens.is_any(at, &ROUTINES)
+            *at,
+            &[
+                "table",
+                "view",
+                "index",
+                "type",
+                "schema",
+                "database",
+                "publication",
+                "policy",
+                "task",
+                "as",
+            ],
+        )
     };
-    let Some(object) = tokens.outermost(1).take(24).find(|&at| is_object(at)) else {
-        return Action::Run(Vec::new());
+    let object = tokens.outermost(1).take(24).find(is_object);
+    let Some(object) = object.filter(|&at| tokens.is_any(at, &["table", "view"])) else {
+        return other(tokens);
     };
-    if !tokens.is_any(object, &["table", "view"]) {
-        let holds_query = || {
-            (object..tokens.len()).any(|at| tokens.text(at).to_ascii_lowercase().contains("select"))
-        };
-        return if tokens.is_any(object, &ROUTINES) && holds_query() {
-            Action::Routine
-        } else {
-            Action::Run(Vec::new())
-        };
-    }
     let if_absent = tokens.are(object + 1, &["if", "not", "exists"]);
     let (name, mut at) = path(tokens, object + if if_absent { 4 } else { 1 }, dialect);
     let mut creation = Creation {

@@ -164,16 +164,23 @@ pub(super) fn least<R: Ord + Copy, T>(ranked: impl Iterator<Item = (R, T)>) -> V
     found
 }
 
+pub(super) struct SchemaFile {
+    pub source: String,
+    pub location: PathBuf,
+    /// Whether it is one of `--schema`, and not only found among the input.
+    pub is_given: bool,
+}
+
 /// The definitions of all schema files.
 #[derive(Default)]
 pub(crate) struct Schemas {
-    files: Vec<(PathBuf, bool)>,
+    files: Vec<SchemaFile>,
     names: FxHashMap<u64, Vec<(usize, Arc<Definition>)>>,
 }
 
 impl Schemas {
-    /// Takes what holds at the end of a file. `is_given` for one of `--schema`.
-    pub(super) fn add(&mut self, location: &Path, is_given: bool, catalog: Catalog) {
+    /// Takes what holds at the end of a file.
+    pub(super) fn add(&mut self, file: SchemaFile, catalog: Catalog) {
         for old in &catalog.altered {
             self.names
                 .entry(old.name.key)
@@ -187,7 +194,17 @@ impl Schemas {
                 .or_default()
                 .extend(live.map(|entry| (self.files.len(), entry.definition)));
         }
-        self.files.push((location.to_owned(), is_given));
+        self.files.push(file);
+    }
+
+    /// The file behind a definition; `None` for DDL that was met on the way.
+    pub(super) fn file_of(&self, definition: &Definition) -> Option<&SchemaFile> {
+        let (file, _) = self
+            .names
+            .get(&definition.name.key)?
+            .iter()
+            .find(|(_, own)| std::ptr::eq(&**own, definition))?;
+        self.files.get(*file)
     }
 
     /// Each definition that answers a reference from the file at `from`, with its rank: `--schema`
@@ -200,7 +217,7 @@ impl Schemas {
     ) -> Vec<(Rank, &Arc<Definition>)> {
         let all = self.names.get(&name.key).map_or(&[][..], Vec::as_slice);
         let rank = |file: usize, distance: u8| {
-            let (location, is_given) = &self.files[file];
+            let SchemaFile { location, is_given, .. } = &self.files[file];
             if all.len() == 1 {
                 return (!is_given, 0, 0, distance);
             }

@@ -20,7 +20,9 @@ impl Edit {
         for (old, is_own) in &self.old {
             if self.new.is_some() { catalog.supersede(old, *is_own) } else { catalog.remove(old) }
         }
-        self.new.into_iter().for_each(|new| catalog.define(new));
+        if let Some(new) = self.new {
+            catalog.define(new);
+        }
     }
 
     /// `outputs` are those of the creation's query, and whether it may have more.
@@ -32,14 +34,14 @@ impl Edit {
     ) -> Self {
         let Creation { path, mut columns, models, if_absent, is_view, .. } = creation;
         let Some(name) = path.last().cloned() else { return Self::default() };
-        let place = Place::of(&path, environment.database, environment.dialect);
+        let place = Place::of(&path, environment.database, environment.style.dialect);
         if if_absent
             && find(&path, environment).is_some_and(|(old, is_own)| is_own && old.place == place)
         {
             return Self::default();
         }
         let mut is_open = outputs.1 && columns.is_empty();
-        if environment.dialect == super::Dialect::Mysql && !is_view {
+        if environment.style.dialect == super::Dialect::Mysql && !is_view {
             let added: Vec<Name> = outputs
                 .0
                 .into_iter()
@@ -102,7 +104,8 @@ impl Edit {
 }
 
 fn find(path: &[Name], environment: Environment<'_>) -> Option<(Arc<Definition>, bool)> {
-    let (name, place) = (path.last()?, Place::of(path, environment.database, environment.dialect));
+    let (name, place) =
+        (path.last()?, Place::of(path, environment.database, environment.style.dialect));
     let own = environment
         .catalog
         .find(name, &place, environment.version)

@@ -1,6 +1,7 @@
 //! SQL dialects, and telling one from the marks that it leaves in a text.
 
 use super::tokens::{Kind, Tokens, lex};
+use crate::logs::Server;
 
 /// A SQL dialect. It decides how quotes, comments and letter case are read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
@@ -37,6 +38,35 @@ pub enum Dialect {
     Clickhouse,
 }
 
+/// How a statement is read.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Style {
+    pub dialect: Dialect,
+    /// Whether the dialect was given, or follows from the server that wrote the log.
+    pub is_known: bool,
+    pub is_template: bool,
+}
+
+impl Style {
+    /// Whether every quoted word is a name. SQLite reads one as a string where no column has the name.
+    pub fn trusts_quotes(self) -> bool {
+        self.is_known && !matches!(self.dialect, Dialect::Generic | Dialect::Sqlite)
+    }
+}
+
+impl From<Server> for Dialect {
+    fn from(server: Server) -> Self {
+        match server {
+            Server::Postgresql => Self::Postgresql,
+            Server::Mysql => Self::Mysql,
+            Server::Mssql => Self::Mssql,
+            Server::Oracle => Self::Oracle,
+            Server::Snowflake => Self::Snowflake,
+            Server::Bigquery => Self::Bigquery,
+        }
+    }
+}
+
 impl Dialect {
     pub(crate) fn name(self) -> String {
         format!("{self:?}").to_lowercase()
@@ -69,7 +99,7 @@ impl Dialect {
     }
 
     /// The dialect with the most marks in `text`; generic if it has none.
-    pub(crate) fn detect(text: &str) -> Self {
+    pub(super) fn detect(text: &str) -> Self {
         const CANDIDATES: [Dialect; 7] = [
             Dialect::Bigquery,
             Dialect::Mysql,
@@ -136,6 +166,7 @@ fn mark(tokens: Tokens<'_>, at: usize) -> Option<(Dialect, u8)> {
             }
             "top" if next == Kind::Number || call => (Dialect::Mssql, 2),
             "declare" if tokens.text(at + 1).starts_with('@') => (Dialect::Mssql, 3),
+            "sp_executesql" => (Dialect::Mssql, 3),
             "nolock" | "dbo" | "getdate" | "nvarchar" => (Dialect::Mssql, 1),
             "straight_join" | "auto_increment" | "sql_no_cache" | "sql_calc_found_rows" => {
                 (Dialect::Mysql, 3)
@@ -147,7 +178,7 @@ fn mark(tokens: Tokens<'_>, at: usize) -> Option<(Dialect, u8)> {
             "flatten" | "iff" if call => (Dialect::Snowflake, 2),
             "varchar2" | "rownum" => (Dialect::Oracle, 1),
             "autoincrement" | "julianday" | "pragma" | "sqlite_master" => (Dialect::Sqlite, 3),
-            "pg_catalog" => (Dialect::Postgresql, 3),
+            "plpgsql" | "pg_catalog" => (Dialect::Postgresql, 3),
             _ => return None,
         },
         _ => return None,

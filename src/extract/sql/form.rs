@@ -109,6 +109,8 @@ pub(super) enum Shape {
     All(Vec<Formula>),
     Any(Vec<Formula>),
     Equal(Term, Term),
+    /// `a IS NULL AND b IS NULL` as a branch, which counts as `a = b` where another branch has that.
+    BothNull(Term, Term),
     /// `EXISTS (query)`, or `(terms) IN (query)`.
     Member(Vec<Term>, Box<Query>),
     Other(Uses),
@@ -123,11 +125,13 @@ pub(super) enum Term {
 }
 
 /// `s.t.a` has three parts. So has `t.a.field`.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Column {
     pub parts: Vec<Name>,
     /// `"x"` that is a string unless a column has that name.
     pub may_be_string: bool,
+    /// Whether it stands under COLLATE or a cast to a text type.
+    pub is_cast: bool,
 }
 
 /// What an expression refers to.
@@ -135,6 +139,18 @@ pub(super) struct Column {
 pub(super) struct Uses {
     pub columns: Vec<Column>,
     pub subqueries: Vec<Query>,
+    /// Whether it holds a template's macro, which may name any column.
+    pub has_macro: bool,
+}
+
+impl Term {
+    pub fn columns(&self) -> &[Column] {
+        match self {
+            Self::Column(column) => std::slice::from_ref(column),
+            Self::Computed(uses) => &uses.columns,
+            Self::Constant(_) => &[],
+        }
+    }
 }
 
 impl Query {

@@ -1,64 +1,46 @@
-//! SQL scripts and logs to hypergraphs. `docs/sql.md` has the rules.
+//! SQL to hypergraphs. `docs/sql.md` has the rules.
 //!
-//! [`crate::logs`] finds the statements of a file, and a [`session`] follows them in order. Each new
-//! one goes through [`tokens`], [`parse`], [`lower`] and [`resolve`].
+//! A [`script`] or a log gives the statements of a file, and a [`session`] follows them in order. Each
+//! new one goes through [`tokens`], [`parse`], [`lower`] and [`resolve`].
 
 mod action;
 mod analysis;
 mod catalog;
 mod ddl;
 mod dialect;
+mod embedded;
+mod evidence;
 pub(crate) mod explanation;
 mod form;
-pub(crate) mod ledger;
 mod lower;
 mod name;
 mod parse;
+mod procedure;
+mod queue;
 mod resolve;
-pub(crate) mod script;
-pub(crate) mod session;
-pub(crate) mod tokens;
+pub(super) mod script;
+mod session;
+mod template;
+mod tokens;
 
-use std::path::Path;
+use std::path::PathBuf;
 
-pub(super) use crate::logs::recognise;
 pub(super) use catalog::Schemas;
 pub use dialect::Dialect;
-pub(super) use resolve::Evidence;
-pub(super) use script::is_script;
+pub(crate) use evidence::Evidence;
+pub(super) use evidence::Owners;
+pub(super) use session::Session;
 
-use super::{Format, Output, Settings};
-use crate::input::Text;
-use crate::threads::IdleThreads;
-use session::Session;
-
-/// Why a statement gives nothing.
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Fault {
-    cause: &'static str,
-    message: String,
-}
-
-impl Fault {
-    fn syntax(message: impl Into<String>) -> Self {
-        Self { cause: "syntax error", message: message.into() }
-    }
-
-    fn limit(message: impl Into<String>) -> Self {
-        Self { cause: "past a limit", message: message.into() }
-    }
-
-    fn unsupported(message: impl Into<String>) -> Self {
-        Self { cause: "unsupported statement", message: message.into() }
-    }
-}
+use super::Settings;
+use super::ledger::Fault;
+use tokens::{Kind, Tokens, lex};
 
 /// What a file is read for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
     Extract,
     /// To learn which columns its tables are seen to have.
-    Evidence,
+    Survey,
     Schema,
     SchemaIfOnlyDdl,
 }
@@ -69,25 +51,15 @@ impl Purpose {
     }
 }
 
-/// What a file's statements can see of the rest of the run.
-#[derive(Clone, Copy)]
-pub(super) struct Surroundings<'a> {
-    pub settings: &'a Settings,
-    pub schemas: &'a Schemas,
-    /// The file's place in the folder tree.
-    pub location: &'a Path,
-    pub evidence: Option<&'a dyn resolve::Witness>,
-    pub idle_threads: &'a IdleThreads,
-}
-
-pub(super) use resolve::Witness;
-
-/// What a file showed of its tables.
+/// What a file defined.
 #[derive(Default)]
 pub(super) struct Learned {
     /// `None` if it is no schema file.
     catalog: Option<catalog::Catalog>,
-    pub evidence: Evidence,
+    source: String,
+    location: PathBuf,
+    /// Whether reading ended early, since a statement needs to know what the whole input shows.
+    pub needs_survey: bool,
 }
 
 impl Learned {
@@ -95,27 +67,53 @@ impl Learned {
         self.catalog.is_some()
     }
 
-    pub fn add_to(self, schemas: &mut Schemas, location: &Path, is_given: bool) {
-        self.catalog.into_iter().for_each(|catalog| schemas.add(location, is_given, catalog));
+    pub fn add_to(self, schemas: &mut Schemas, is_given: bool) {
+        if let Some(catalog) = self.catalog {
+            schemas.add(
+                catalog::SchemaFile { source: self.source, location: self.location, is_given },
+                catalog,
+            );
+        }
     }
 }
 
-pub(super) fn read(
-    format: Format,
-    text: &mut Text<'_>,
-    around: Surroundings<'_>,
-    purpose: Purpose,
-    output: &mut Output<'_>,
-) -> Learned {
-    let mut session = Session::new(around, purpose, output);
-    if let Err(error) = crate::logs::read(format, text, &mut session) {
-        session.output.unreadable(text.line(), error);
-    }
-    let is_refused = session.is_refused;
-    let (catalog, evidence) = session.finish();
-    Learned {
-        catalog: (!is_refused && (catalog.version > 0 || catalog.has_alterations))
-            .then_some(catalog),
-        evidence,
-    }
+fn lexed(text: &str, dialect: Dialect) -> Vec<tokens::Token> {
+    let mut list = Vec::new();
+    lex(text, dialect, &mut list);
+    list
+}
+
+/// Whether one of these lines of `text` lies outside the comments and strings of what is before it.
+pub(super) fn has_code_at(text: &str, lines: impl Iterator<Item = usize>) -> bool {
+    let is_script = script::starts_with_statement(text);
+    lines.take(20).any(|start| {
+        let is_comment =
+            text[start..].trim_start().starts_with("--") || text[start..].starts_with("/*");
+        !is_comment
+            && (!is_script
+                || !is_quoting(&text[..start]) && !text[start..].starts_with([' ', '\t']))
+    })
+}
+
+/// Whether a text ends inside quotes or a comment, with backslash escapes and without.
+pub(super) fn is_quoting(text: &str) -> bool {
+    let is_open =
+        |dialect| lexed(text, dialect).last().is_some_and(|last| last.kind == Kind::Unclosed);
+    text.len() < 1 << 16 && is_open(Dialect::Mysql) && is_open(Dialect::Postgresql)
+        || is_in_dollars(text)
+}
+
+fn is_in_dollars(text: &str) -> bool {
+    text.len() < 1 << 16 && text.matches("$$").count() % 2 == 1
+}
+
+/// Whether a text ends inside quotes or brackets.
+pub(super) fn is_unbalanced(text: &str) -> bool {
+    let opens = |text: &str| {
+        let list = lexed(text, Dialect::Generic);
+        let tokens = Tokens::new(text, &list);
+        let count = |kind: Kind| (0..tokens.len()).filter(|&at| tokens.kind(at) == kind).count();
+        count(Kind::Open) > count(Kind::Close)
+    };
+    text.len() < 1 << 16 && (opens(text) || is_quoting(text))
 }

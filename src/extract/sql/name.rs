@@ -9,6 +9,8 @@ use super::tokens::{Kind, Tokens};
 pub(super) struct Name {
     pub text: Box<str>,
     pub is_quoted: bool,
+    /// Whether it may be a private value and no name, so that it must not be shown or stored.
+    pub is_doubtful: bool,
     /// A hash of the text in lower case.
     pub key: u64,
 }
@@ -23,12 +25,18 @@ impl Name {
         Self {
             text: text.into(),
             is_quoted,
+            is_doubtful: false,
             key: if text.is_ascii() { hash(text) } else { hash(&text.to_lowercase()) },
         }
     }
 
     pub fn at(tokens: Tokens<'_>, at: usize) -> Self {
         Self::new(&tokens.unquoted(at), tokens.kind(at) != Kind::Word)
+    }
+
+    /// The text, or a stand-in for one that may be private.
+    pub fn shown<'a>(&'a self, stand_in: &'a str) -> &'a str {
+        if self.is_doubtful { stand_in } else { &self.text }
     }
 
     /// The same but for letter case.
@@ -73,7 +81,7 @@ impl Name {
 
 impl fmt::Display for Name {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&crate::input::excerpt(&self.text, 100))
+        formatter.write_str(&crate::input::excerpt(self.shown("?"), 100))
     }
 }
 

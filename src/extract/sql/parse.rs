@@ -5,9 +5,12 @@ use sqlparser::dialect as grammars;
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::Token;
 
+use super::dialect::Style;
 use super::form::Query;
 use super::lower::Lowering;
-use super::tokens::{Kind, Tokens, has_stray_quote, is_reserved, repaired, shown};
+use super::tokens::{
+    Kind, Tokens, has_stray_quote, is_reserved, repaired, shown_in_fault, without_local_names,
+};
 use super::{Dialect, Fault, Settings};
 use crate::input::{excerpt, newlines};
 use crate::threads::with_stack;
@@ -46,19 +49,17 @@ struct Failure {
     expected: String,
 }
 
-pub(super) fn parse(
-    tokens: Tokens<'_>,
-    dialect: Dialect,
-    settings: &Settings,
-) -> Result<Query, Fault> {
+pub(super) fn parse(tokens: Tokens<'_>, style: Style, settings: &Settings) -> Result<Query, Fault> {
     let depth = tokens.depth();
     if depth > settings.limits.max_nesting {
         return Err(Fault::limit(format!("the statement is {}", settings.limits.too_deep())));
     }
     // A chain of operators makes a tree as deep as the chain is long, and dropping it recurses.
     with_stack((4 << 20) + (128 << 10) * depth + 512 * tokens.len(), || {
-        let statement = search(tokens, dialect, settings)?;
-        Lowering::new(tokens, dialect, settings.explain).statement(&statement)
+        let bound = without_local_names(tokens);
+        let tokens = bound.as_ref().map_or(tokens, |list| Tokens::new(tokens.source, list));
+        let statement = search(tokens, style.dialect, settings)?;
+        Lowering::new(tokens, style, settings).statement(&statement)
     })
 }
 
@@ -101,7 +102,9 @@ fn search(tokens: Tokens<'_>, dialect: Dialect, settings: &Settings) -> Result<S
         };
         if before == Some(failure.at) {
             // The last guess did not help; it stays listed, in a form that matches no word.
-            names.last_mut().into_iter().for_each(|name| name.push(' '));
+            if let Some(name) = names.last_mut() {
+                name.push(' ');
+            }
         }
         let mut fresh = suspects.filter(|word| {
             is_keyword(word)
@@ -144,7 +147,7 @@ fn attempt(
             let expected = message
                 .strip_prefix("Expected: ")
                 .and_then(|rest| rest.split_once(", found"))
-                .map_or("", |(what, _)| what);
+                .map_or("", |(what, _)| what.split([':', '\'', '"']).next().unwrap_or_default());
             Err(Some(Failure {
                 at: position(line.unwrap_or(next.span.start.line)),
                 expected: expected.to_owned(),
@@ -163,7 +166,7 @@ fn describe(tokens: Tokens<'_>, failure: &Failure, settings: &Settings) -> Fault
             let line = 1 + newlines(&tokens.source.as_bytes()[tokens.span().start..token.start]);
             let near: Vec<&str> = (failure.at..tokens.len())
                 .take(4)
-                .map(|at| shown(tokens, at, settings.keep_literals))
+                .map(|at| shown_in_fault(tokens, at, settings.keep_literals))
                 .collect();
             format!("at `{}` in line {line} of the statement", excerpt(&near.join(" "), 60))
         }

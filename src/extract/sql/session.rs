@@ -1,379 +1,425 @@
-//! Follows the statements of one file in order: applies DDL, spots repeats, and analyses the rest
-//! in batches on the threads that are free.
+//! Follows the statements of one file in order: enters blocks and routines, applies DDL, and queues the queries.
 
-use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::action::{Action, Creation, classify};
+use super::action::{Action, Creation, classify, holds_query};
 use super::analysis::Analysis;
 use super::catalog::Catalog;
 use super::ddl::Edit;
+use super::dialect::Style;
+use super::embedded::{Embedded, embedded};
 use super::form::Query;
-use super::ledger::{Ledger, Run, Tallies, Tally};
 use super::parse::parse;
-use super::resolve::{Environment, Evidence};
-use super::tokens::{Kind, Token, Tokens, fingerprint, lex, statements};
-use super::{Dialect, Fault, Purpose, Surroundings};
-use crate::extract::{Output, Severity};
-use crate::threads::{contain, map};
+use super::procedure::{Blocks, Step};
+use super::queue::Queue;
+use super::resolve::Environment;
+use super::tokens::{Kind, Token, Tokens, lex, statements, with_parameters};
+use super::{Dialect, Fault, Learned, Purpose, Settings, template};
+use crate::extract::ledger::Tallies;
+use crate::extract::member::Context;
+use crate::extract::statement::Tally;
+use crate::extract::{Output, likeness};
+use crate::logs::{Record, Run, Timing};
+use crate::threads::contain;
 
-/// The statements, and the bytes of them, that make a batch.
-const BATCH: usize = 1024;
-const BATCH_BYTES: usize = 4 << 20;
+/// The most strings inside strings that are executed.
+const DEEPEST: usize = 8;
 
-/// What a source knows of a statement besides its text.
+/// The old definitions that are kept for waiting statements.
+const PAST: usize = 256;
+
+/// What is known of a statement besides its text.
 #[derive(Clone, Copy)]
-pub(crate) struct Circumstances<'a> {
-    pub line: u64,
+pub(super) struct Circumstances {
+    pub tally: Tally,
+    pub style: Style,
     pub run: Run,
-    pub count: u64,
-    pub dialect: Dialect,
-    /// `None` leaves the current one.
-    pub database: Option<&'a str>,
-}
-
-impl Circumstances<'_> {
-    pub fn at(line: u64, dialect: Dialect) -> Self {
-        Self { line, run: Run::Executed, count: 1, dialect, database: None }
-    }
-}
-
-/// A statement that waits to be analysed.
-struct Job {
-    key: Arc<[u8]>,
-    shape: u64,
-    text: String,
-    tokens: Vec<Token>,
-    tallies: Tallies,
-    dialect: Dialect,
-    database: Option<Arc<str>>,
-    version: u64,
-}
-
-/// What is known of a fingerprint.
-enum Seen {
-    Waiting(usize),
-    /// Its row, for as long as none of `tables` changes; a fault may depend on any.
-    Analysed {
-        row: usize,
-        version: u64,
-        tables: Option<Box<[u64]>>,
-    },
+    /// How many strings it lies in.
+    pub depth: usize,
 }
 
 pub(crate) struct Session<'a, 'o> {
-    around: Surroundings<'a>,
-    purpose: Purpose,
+    context: Context<'a>,
+    /// The file's place in the folder tree.
+    location: &'a Path,
     pub output: &'a mut Output<'o>,
     catalog: Catalog,
     database: Option<Arc<str>>,
-    seen: FxHashMap<Arc<[u8]>, Seen>,
-    jobs: Vec<Job>,
-    waiting_bytes: usize,
-    ledger: Ledger,
-    evidence: Evidence,
+    queue: Queue,
+    blocks: Blocks,
     /// Whether a query was met while looking for a file of nothing but DDL.
-    pub is_refused: bool,
-    scratch: (Vec<Token>, Vec<Range<usize>>, Vec<u8>),
+    is_refused: bool,
+    /// How many rows of an export showed each dialect. One that shows none is read in the commonest.
+    dialects: Vec<(Dialect, u64)>,
+    spare_tokens: Vec<Token>,
+    spare_ranges: Vec<Range<usize>>,
 }
 
 impl<'a, 'o> Session<'a, 'o> {
-    pub(super) fn new(
-        around: Surroundings<'a>,
-        purpose: Purpose,
+    pub(in crate::extract) fn new(
+        context: Context<'a>,
+        location: &'a Path,
         output: &'a mut Output<'o>,
     ) -> Self {
-        let (catalog, seen, ledger, evidence, scratch) = Default::default();
         Self {
-            around,
-            purpose,
+            context,
+            location,
             output,
-            catalog,
+            catalog: Catalog::default(),
             database: None,
-            seen,
-            jobs: Vec::new(),
-            waiting_bytes: 0,
-            ledger,
-            evidence,
+            queue: Queue::default(),
+            blocks: Blocks::default(),
             is_refused: false,
-            scratch,
+            dialects: Vec::new(),
+            spare_tokens: Vec::new(),
+            spare_ranges: Vec::new(),
         }
     }
 
-    pub fn settings(&self) -> &'a super::Settings {
-        self.around.settings
+    pub(super) fn settings(&self) -> &'a Settings {
+        self.context.settings
     }
 
     pub fn is_over(&self) -> bool {
-        self.is_refused || self.around.settings.is_stopped()
+        self.is_refused || self.needs_survey() || self.output.is_over()
     }
 
-    pub fn use_database(&mut self, name: &str) {
-        if !self.database.as_ref().is_some_and(|current| current.eq_ignore_ascii_case(name)) {
+    fn needs_survey(&self) -> bool {
+        self.queue.needs_survey && self.context.purpose == Purpose::Extract
+    }
+
+    pub(super) fn use_database(&mut self, name: &str) {
+        if !self.database.as_deref().unwrap_or_default().eq_ignore_ascii_case(name) {
             self.database = (!name.is_empty()).then(|| name.to_lowercase().into());
         }
     }
 
-    pub fn too_long(&mut self, line: u64) {
-        self.output.all.statements += 1;
-        self.output.problem(
+    pub(super) fn too_long(&mut self, line: u64) {
+        self.output.refuse(
             line,
-            Severity::Error,
             "past a limit",
             format!("the statement is {}", self.settings().limits.too_long()),
         );
     }
 
-    /// The text that a client sent at once. `is_typed` if a person wrote it, perhaps with no semicolons.
-    pub fn record(&mut self, text: &str, is_typed: bool, circumstances: Circumstances<'_>) {
-        if text.len() > self.settings().limits.max_statement_size {
-            return self.too_long(circumstances.line);
-        }
-        let (mut list, mut ranges) =
-            (std::mem::take(&mut self.scratch.0), std::mem::take(&mut self.scratch.1));
-        lex(text, circumstances.dialect, &mut list);
-        let tokens = Tokens::new(text, &list);
-        statements(tokens, circumstances.dialect, is_typed, &mut ranges);
-        let is_routine = ranges.len() > 1
-            && circumstances.dialect == Dialect::Mysql
-            && matches!(classify(tokens, Dialect::Mysql), Action::Routine);
-        if is_routine {
-            self.statement(tokens, circumstances);
-        } else {
-            ranges
-                .iter()
-                .for_each(|range| self.statement(tokens.slice(range.clone()), circumstances));
-        }
-        (self.scratch.0, self.scratch.1) = (list, ranges);
+    /// A script's batch has ended, and with it any routine.
+    pub(super) fn end_batch(&mut self) {
+        self.blocks = Blocks::default();
     }
 
-    pub(super) fn statement(&mut self, tokens: Tokens<'_>, circumstances: Circumstances<'_>) {
-        let Circumstances { line, run, count, dialect, database } = circumstances;
-        database.into_iter().for_each(|name| self.use_database(name));
-        let tally = Tally::new(line, run, count);
-        self.output.all.statements = self.output.all.statements.saturating_add(tally.executions());
+    /// The text that a client sent at once.
+    pub(in crate::extract) fn record(&mut self, record: &Record<'_>, tally: Tally) {
+        let known = self.settings().dialect.or(record.server.map(Dialect::from));
+        let rendered = record.is_typed.then(|| template::rendered(record.text)).flatten();
+        let text = rendered.as_ref().map_or(record.text, |rendered| &rendered.text);
+        let dialect = known.unwrap_or_else(|| self.guess_dialect(text));
+        let style = Style { dialect, is_known: known.is_some(), is_template: rendered.is_some() };
+        self.use_database(record.database);
+        self.output.all.accounts.milliseconds += tally.milliseconds();
+        self.text(text, record.is_typed, Circumstances { tally, style, run: record.run, depth: 0 });
+        self.blocks.leave();
+    }
+
+    fn guess_dialect(&mut self, text: &str) -> Dialect {
+        let found = Dialect::detect(&text[..text.floor_char_boundary(1 << 16)]);
+        if found == Dialect::Generic {
+            return self
+                .dialects
+                .iter()
+                .max_by_key(|(_, rows)| *rows)
+                .map_or(found, |(dialect, _)| *dialect);
+        }
+        match self.dialects.iter_mut().find(|(dialect, _)| *dialect == found) {
+            Some((_, rows)) => *rows += 1,
+            None => self.dialects.push((found, 1)),
+        }
+        found
+    }
+
+    /// Any number of statements. `is_typed` if they may have no semicolons.
+    pub(super) fn text(&mut self, text: &str, is_typed: bool, circumstances: Circumstances) {
+        let mut list = std::mem::take(&mut self.spare_tokens);
+        let mut ranges = std::mem::take(&mut self.spare_ranges);
+        let dialect = circumstances.style.dialect;
+        lex(text, dialect, &mut list);
+        let tokens = Tokens::new(text, &list);
+        statements(tokens, dialect, is_typed || dialect == Dialect::Mssql, &mut ranges);
+        // The time of several statements is shared among those that read or change something.
+        let works = |range: &&Range<usize>| {
+            ranges.len() == 1
+                || !tokens
+                    .is_any(range.start, &["begin", "commit", "set", "declare", "start", "end"])
+        };
+        let workers = ranges.iter().filter(works).count().max(1) as f64;
+        for range in &ranges {
+            let share = |timing: Timing| Timing {
+                total: timing.total / workers,
+                longest: timing.longest.map(|longest| longest / workers),
+            };
+            let timing = circumstances.tally.timing.filter(|_| works(&range)).map(share);
+            let tally = Tally { timing, ..circumstances.tally };
+            self.statement(tokens.slice(range.clone()), Circumstances { tally, ..circumstances });
+        }
+        self.spare_tokens = list;
+        self.spare_ranges = ranges;
+    }
+
+    /// What stands between two terminators, with any of a block's words before it.
+    pub(super) fn statement(&mut self, tokens: Tokens<'_>, circumstances: Circumstances) {
         if tokens.span().len() > self.settings().limits.max_statement_size {
-            return self.too_long(line);
+            return self.too_long(circumstances.tally.line);
         }
         if tokens.kind(tokens.len().wrapping_sub(1)) == Kind::Unclosed {
+            self.count(circumstances);
             return self.fail(
                 tokens,
-                tally,
-                dialect,
+                circumstances,
                 Fault::syntax("syntax error: a quote or comment is never closed"),
             );
         }
-        let edit = match classify(tokens, dialect) {
-            Action::Run(queries) if queries.is_empty() => return,
-            Action::Run(_) if self.purpose.reads_only_ddl() => {
-                self.is_refused |= self.purpose == Purpose::SchemaIfOnlyDdl
+        let mut rest = tokens;
+        while rest.len() > 0 {
+            let Step { statement, length } = self.blocks.step(rest, circumstances.style.dialect);
+            match statement {
+                Some(statement) if self.blocks.has_variables() => {
+                    let list = with_parameters(statement, |name| self.blocks.is_variable(name));
+                    self.act(Tokens::new(statement.source, &list), circumstances);
+                }
+                Some(statement) => self.act(statement, circumstances),
+                None if rest.len() == length && tokens.len() == length => self.count(circumstances),
+                None => {}
+            }
+            rest = rest.from(length);
+        }
+        self.flush_if_full();
+    }
+
+    fn count(&mut self, circumstances: Circumstances) {
+        let accounts = &mut self.output.all.accounts;
+        accounts.statements = accounts.statements.saturating_add(circumstances.tally.count);
+    }
+
+    fn act(&mut self, tokens: Tokens<'_>, circumstances: Circumstances) {
+        let Circumstances { tally, style, run, .. } = circumstances;
+        if let Some(found) = embedded(tokens, &mut self.blocks) {
+            return self.execute(found, circumstances);
+        }
+        self.count(circumstances);
+        let edit = match classify(tokens, style.dialect) {
+            Action::Run(queries) if queries.is_empty() => return self.pass_over(tokens, tally),
+            Action::Run(_) if self.context.purpose.reads_only_ddl() => {
+                self.is_refused |= self.context.purpose == Purpose::SchemaIfOnlyDdl
+                    && !self.blocks.is_in_routine()
                     && (0..tokens.len()).any(|at| tokens.is_any(at, &["from", "update"]));
                 return;
             }
-            Action::Run(_) => return self.query(tokens, tally, dialect),
+            Action::Run(_) => {
+                let environment = environment(
+                    self.context,
+                    self.location,
+                    &self.catalog,
+                    self.database.as_deref(),
+                    style,
+                );
+                return self.queue.add(tokens, &tally, environment);
+            }
+            Action::Unknown if self.blocks.is_inside() => return self.pass_over(tokens, tally),
             Action::Unknown => {
                 return self.fail(
                     tokens,
-                    tally,
-                    dialect,
+                    circumstances,
                     Fault::syntax("syntax error: no statement starts like this"),
                 );
             }
-            _ if run != Run::Executed => return,
-            Action::Routine => {
-                return self.output.problem(
-                    line,
-                    Severity::Skipped,
-                    "routine body",
-                    "the queries inside a function, procedure or trigger are not read",
-                );
+            Action::Create(creation)
+                if run == Run::Mentioned && !creation.is_view && tally.timing.is_some() =>
+            {
+                let analysis =
+                    Analysis::of(tokens, creation.query.as_slice(), self.environment(style));
+                return creation.query.map_or((), |_| self.file(tally, analysis));
             }
+            _ if run == Run::Mentioned => return,
             Action::Use(name) => return self.use_database(&name),
-            Action::Create(creation) => self.create(tokens, creation, tally, dialect),
+            Action::Create(creation) => self.create(tokens, creation, circumstances),
             Action::Alter(path, changes) => {
                 self.catalog.has_alterations = true;
-                Edit::alter(&path, changes, self.environment(dialect))
+                Edit::alter(&path, changes, self.environment(style))
             }
-            Action::Drop(paths) => Edit::drop(&paths, self.environment(dialect)),
+            Action::Drop(paths) => Edit::drop(&paths, self.environment(style)),
         };
         edit.apply(&mut self.catalog);
-        if self.catalog.past() > 256 {
-            self.analyse_batch();
+    }
+
+    /// A statement that gives no query must not hold one.
+    fn pass_over(&mut self, tokens: Tokens<'_>, tally: Tally) {
+        if holds_query(tokens) && tally.count > 0 {
+            self.output.all.accounts.statements -= 1;
+            self.output.unrecognised(
+                tally.line,
+                "a query stands in a kind of statement that is not known",
+            );
         }
     }
 
-    fn environment(&self, dialect: Dialect) -> Environment<'_> {
-        let Surroundings { settings, schemas, location, evidence, .. } = self.around;
-        let (catalog, database) = (&self.catalog, self.database.as_deref());
-        Environment {
-            settings,
-            dialect,
-            catalog,
-            version: catalog.version,
-            database,
-            schemas,
-            location,
-            evidence: evidence.filter(|_| self.purpose == Purpose::Extract),
+    fn execute(&mut self, found: Embedded, circumstances: Circumstances) {
+        let line = circumstances.tally.line;
+        match found {
+            Embedded::Texts(texts) if circumstances.depth < DEEPEST => {
+                for text in texts {
+                    let outer = self.blocks.clone();
+                    self.blocks.enter_text();
+                    self.text(
+                        &text,
+                        false,
+                        Circumstances { depth: circumstances.depth + 1, ..circumstances },
+                    );
+                    self.blocks = outer;
+                }
+            }
+            Embedded::Texts(_) => self.output.refuse(
+                line,
+                "past a limit",
+                format!("strings execute strings more than {DEEPEST} deep"),
+            ),
+            Embedded::Opaque(text)
+                if circumstances.tally.count > 0
+                    && (!likeness::find(&text).is_empty()
+                        || text.to_lowercase().trim_start().starts_with("select ")) =>
+            {
+                self.output.unrecognised(
+                    line,
+                    "a query is put together at run time, or stands in another language's code",
+                );
+            }
+            Embedded::Opaque(_) => self.count(circumstances),
         }
+        self.blocks.leave_definition();
     }
 
-    fn fail(&mut self, tokens: Tokens<'_>, tally: Tally, dialect: Dialect, fault: Fault) {
-        let analysis = Analysis::failed(tokens, fault, self.environment(dialect));
-        self.file(shape_of(tokens), self.tallies(tally), dialect, analysis);
+    fn environment(&self, style: Style) -> Environment<'_> {
+        environment(self.context, self.location, &self.catalog, self.database.as_deref(), style)
+    }
+
+    fn file(&mut self, tally: Tally, analysis: Analysis) {
+        self.queue.file(Tallies::new(&tally, self.settings().lists_repeats), analysis);
+    }
+
+    fn fail(&mut self, tokens: Tokens<'_>, circumstances: Circumstances, fault: Fault) {
+        self.file(
+            circumstances.tally,
+            Analysis::failed(tokens, fault, self.environment(circumstances.style)),
+        );
     }
 
     fn create(
         &mut self,
         tokens: Tokens<'_>,
         creation: Creation<'_>,
-        tally: Tally,
-        dialect: Dialect,
+        circumstances: Circumstances,
     ) -> Edit {
-        let (mut outputs, mut view) = ((Vec::new(), false), None);
+        let Circumstances { tally, style, .. } = circumstances;
+        let mut outputs = (Vec::new(), false);
+        let mut view = None;
         match creation.query {
             Some(query) if creation.is_view => {
-                match contain(|| parse(query, dialect, self.settings()))
+                match contain(|| parse(query, style, self.settings()))
                     .unwrap_or_else(|panic| Err(Fault::unsupported(panic)))
                 {
-                    Ok(query) => {
-                        view = Some(Arc::new(Query {
-                            names_itself: (1..4).any(|at| tokens.are(at, &["recursive", "view"])),
-                            ..query
-                        }))
+                    Ok(parsed) => {
+                        let names_itself = (1..4).any(|at| tokens.are(at, &["recursive", "view"]));
+                        view = Some(Arc::new(Query { names_itself, ..parsed }));
+                        self.view(tokens, &creation, circumstances);
                     }
-                    Err(fault) => self.fail(tokens, tally, dialect, fault),
+                    Err(fault) => self.fail(tokens, circumstances, fault),
                 }
             }
             Some(query) => {
-                let mut analysis = Analysis::of(tokens, &[query], self.environment(dialect));
-                outputs = std::mem::take(&mut analysis.resolved.outputs);
-                self.file(shape_of(tokens), self.tallies(tally), dialect, analysis);
+                let mut analysis = Analysis::of(tokens, &[query], self.environment(style));
+                outputs = std::mem::take(&mut analysis.outputs);
+                self.file(tally, analysis);
             }
             None => {}
         }
-        Edit::create(creation, outputs, view, self.environment(dialect))
+        Edit::create(creation, outputs, view, self.environment(style))
     }
 
-    fn query(&mut self, tokens: Tokens<'_>, tally: Tally, dialect: Dialect) {
-        let key = &mut self.scratch.2;
-        key.clear();
-        let shape = fingerprint(tokens, key);
-        key.extend([0xfe, dialect as u8]);
-        key.extend_from_slice(self.database.as_deref().unwrap_or_default().as_bytes());
-        let holds = |version: u64, tables: &Option<Box<[u64]>>| {
-            tables.as_ref().map_or(version == self.catalog.version, |tables| {
-                self.catalog.is_unchanged_since(version, tables)
-            })
-        };
-        match self.seen.get(&key[..]) {
-            Some(&Seen::Waiting(job)) if self.jobs[job].version == self.catalog.version => {
-                return self.jobs[job].tallies.add(tally);
-            }
-            Some(Seen::Analysed { row, version, tables }) if holds(*version, tables) => {
-                return self.ledger.count(*row, tally);
-            }
-            _ => {}
+    /// Under `--views`, one that nothing uses is extracted where it is defined.
+    fn view(&mut self, tokens: Tokens<'_>, creation: &Creation<'_>, circumstances: Circumstances) {
+        let Some(name) = creation.path.last() else { return };
+        if !self.settings().views {
+            return self.queue.evidence.define_view(name.key);
         }
-        let span = tokens.span();
-        let moved = |token: &Token| Token {
-            start: token.start - span.start,
-            end: token.end - span.start,
-            ..*token
-        };
-        let (key, text): (Arc<[u8]>, _) = (key[..].into(), tokens.source[span.clone()].to_owned());
-        self.seen.insert(key.clone(), Seen::Waiting(self.jobs.len()));
-        self.waiting_bytes += text.len();
-        let (database, version, tokens) =
-            (self.database.clone(), self.catalog.version, tokens.list.iter().map(moved).collect());
-        let tallies = self.tallies(tally);
-        self.jobs.push(Job {
-            shape: hash(&key[..shape]),
-            key,
-            text,
-            tokens,
-            tallies,
-            dialect,
-            database,
-            version,
-        });
-        if self.jobs.len() >= BATCH || self.waiting_bytes >= BATCH_BYTES {
-            self.analyse_batch();
-        }
-    }
-
-    fn analyse_batch(&mut self) {
-        let (jobs, base) = (std::mem::take(&mut self.jobs), self.environment(Dialect::Generic));
-        let analyse = |job: &Job| {
-            let tokens = Tokens::new(&job.text, &job.tokens);
-            let Action::Run(queries) = classify(tokens, job.dialect) else {
-                unreachable!("only queries wait")
-            };
-            Analysis::of(
+        self.queue.needs_survey |= self.context.owners.is_none();
+        if self.context.owners.is_none_or(|owners| !owners.is_used(name.key)) {
+            let analysis = Analysis::of(
                 tokens,
-                &queries,
-                Environment {
-                    dialect: job.dialect,
-                    version: job.version,
-                    database: job.database.as_deref(),
-                    ..base
-                },
-            )
-        };
-        let borrowed = self.around.idle_threads.borrow(jobs.len() / 16);
-        let analyses = map(&jobs, 1 + borrowed.count, analyse);
-        for (job, mut analysis) in jobs.into_iter().zip(analyses) {
-            let tables = analysis
-                .fault
-                .is_none()
-                .then(|| std::mem::take(&mut analysis.resolved.tables).into());
-            let row = self.file(job.shape, job.tallies, job.dialect, analysis);
-            self.seen.insert(job.key, Seen::Analysed { row, version: job.version, tables });
+                creation.query.as_slice(),
+                self.environment(circumstances.style),
+            );
+            self.file(circumstances.tally, analysis);
         }
-        self.waiting_bytes = 0;
+    }
+
+    fn analyse(&mut self) {
+        let base = environment(self.context, self.location, &self.catalog, None, Style::default());
+        self.queue.analyse(base, self.context.idle_threads);
         self.catalog.forget_past();
     }
 
-    fn tallies(&self, first: Tally) -> Tallies {
-        Tallies::new(first, self.settings().lists_repeats && self.purpose == Purpose::Extract)
-    }
-
-    fn file(
-        &mut self,
-        shape: u64,
-        tallies: Tallies,
-        dialect: Dialect,
-        mut analysis: Analysis,
-    ) -> usize {
-        let (shown, _) = (
-            std::mem::take(&mut analysis.resolved.evidence),
-            std::mem::take(&mut analysis.resolved.outputs),
-        );
-        if self.purpose == Purpose::Evidence {
-            self.evidence.extend(shown);
-            return self.ledger.add(0, tallies, dialect, Analysis::default());
+    /// Keeps the memory within bounds, by analysing what waits and passing on what is done.
+    pub fn flush_if_full(&mut self) {
+        let is_survey = self.context.purpose == Purpose::Survey;
+        if self.queue.has_batch() || self.catalog.past() > PAST {
+            self.analyse();
         }
-        self.ledger.add(shape, tallies, dialect, analysis)
+        if !self.queue.ledger.is_full(self.output) {
+            return;
+        }
+        self.analyse();
+        if self.needs_survey() {
+            return;
+        }
+        let mut ledger = self.queue.take_ledger();
+        if !is_survey {
+            ledger.write(self.output);
+        }
+        self.output.flush();
     }
 
-    /// Writes the extraction, and returns what the file showed of its tables.
-    pub(super) fn finish(mut self) -> (Catalog, Evidence) {
-        self.analyse_batch();
-        self.ledger.write(self.output, self.around.settings.explain);
-        (self.catalog, self.evidence)
+    /// Writes the rest of the extraction.
+    pub(in crate::extract) fn finish(mut self) -> Learned {
+        self.analyse();
+        self.queue.take_ledger().write(self.output);
+        self.output.all.evidence = std::mem::take(&mut self.queue.evidence);
+        let is_schema =
+            !self.is_refused && (self.catalog.version > 0 || self.catalog.has_alterations);
+        Learned {
+            needs_survey: self.needs_survey(),
+            source: self.output.source.to_string(),
+            location: self.location.to_owned(),
+            catalog: (is_schema && self.context.purpose.reads_only_ddl()).then_some(self.catalog),
+        }
     }
 }
 
-fn hash(bytes: &[u8]) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    hasher.write(bytes);
-    hasher.finish()
-}
-
-fn shape_of(tokens: Tokens<'_>) -> u64 {
-    let mut key = Vec::new();
-    let length = fingerprint(tokens, &mut key);
-    hash(&key[..length])
+fn environment<'a>(
+    context: Context<'a>,
+    location: &'a Path,
+    catalog: &'a Catalog,
+    database: Option<&'a str>,
+    style: Style,
+) -> Environment<'a> {
+    let Context { settings, schemas, owners, .. } = context;
+    Environment {
+        settings,
+        style,
+        catalog,
+        version: catalog.version,
+        database,
+        schemas,
+        location,
+        owners,
+    }
 }

@@ -11,8 +11,18 @@ use crate::hypergraph::{Builder, Hypergraph, VertexId};
 use crate::threads::deep;
 
 /// Children that name no variable, whatever words they hold.
-const WITHOUT_VARIABLES: [&str; 8] =
-    ["supports", "conflicts", "transitions", "start", "final", "operator", "rules", "terminal"];
+const WITHOUT_VARIABLES: [&str; 10] = [
+    "supports",
+    "conflicts",
+    "transitions",
+    "start",
+    "final",
+    "operator",
+    "rules",
+    "terminal",
+    "form",
+    "note",
+];
 
 pub(super) struct Constraints<'a> {
     pub variables: Variables,
@@ -159,6 +169,12 @@ impl<'a> Constraints<'a> {
                 name if WITHOUT_VARIABLES.contains(&name) => xml.skip()?,
                 "group" => deep(|| self.group(xml, &mut join))?,
                 "slide" => deep(|| self.slide(&child, xml, &mut join))?,
+                "intension" | "extension" if element.name == "seqbin" => {
+                    // They are templates over neighbours in its list, and may name other variables too.
+                    let mut inner = Template::default();
+                    deep(|| self.collect(&child, xml, &mut inner))?;
+                    template.variables.extend(inner.variables);
+                }
                 _ => deep(|| self.collect(&child, xml, template))?,
             }
         }

@@ -28,7 +28,7 @@ pub(super) fn read(text: &mut Text<'_>, output: &mut Output<'_>) -> Parsed<()> {
             _ => xml.skip()?,
         }
         if let Some(why) = constraints.filtered_out.take() {
-            output.all.statements += 1;
+            output.all.accounts.statements += 1;
             output.problem(None, Severity::Skipped, "filtered out", why);
             return Ok(());
         }
@@ -44,9 +44,8 @@ pub(super) fn read(text: &mut Text<'_>, output: &mut Output<'_>) -> Parsed<()> {
     for ((line, _), note) in unknown.iter().zip(&notes) {
         output.problem(*line, Severity::Warning, "unknown name", note);
     }
-    output
-        .whole(1, Origin::Constraints, constraints.finish())
-        .into_iter()
-        .for_each(|extracted| extracted.notes.clone_from(&notes));
+    if let Some(extracted) = output.whole(1, Origin::Constraints, constraints.finish()) {
+        extracted.notes = notes;
+    }
     Ok(())
 }

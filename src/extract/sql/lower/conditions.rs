@@ -2,8 +2,8 @@
 
 use sqlparser::ast::{BinaryOperator as Operator, Expr, InTarget, UnaryOperator};
 
-use super::super::form::{Formula, Shape, Term, Uses};
 use super::Lowering;
+use crate::extract::sql::form::{Column, Formula, Shape, Term, Uses};
 use crate::input::excerpt;
 use crate::threads::deep;
 
@@ -65,7 +65,8 @@ impl Lowering<'_> {
                         Some((left, right, _)) => {
                             pending.extend([peeled(right, negated), peeled(left, negated)])
                         }
-                        None => parts.push(self.formula(expr, negated)),
+                        None if conjunction => parts.push(self.formula(expr, negated)),
+                        None => parts.push(self.branch(expr, negated)),
                     }
                 }
                 if conjunction { Shape::All(parts) } else { Shape::Any(parts) }
@@ -142,7 +143,7 @@ impl Lowering<'_> {
 
     fn term(&mut self, expr: &Expr) -> Term {
         match self.output_term(expr) {
-            Term::Computed(Uses { columns, subqueries })
+            Term::Computed(Uses { columns, subqueries, has_macro: false })
                 if columns.is_empty() && subqueries.is_empty() =>
             {
                 Term::Constant(bare(expr).to_string())
@@ -156,8 +157,58 @@ impl Lowering<'_> {
         match bare(expr) {
             Expr::Value(_) => Term::Computed(Uses::default()),
             plain => {
-                self.column(plain).map_or_else(|| Term::Computed(self.uses(plain)), Term::Column)
+                let inner = under_casts(plain);
+                match self.column(inner) {
+                    Some(column) => {
+                        Term::Column(Column { is_cast: !std::ptr::eq(inner, plain), ..column })
+                    }
+                    None => Term::Computed(self.uses(plain)),
+                }
             }
+        }
+    }
+
+    /// A branch of a disjunction. Two things that are both NULL are not distinct, which is the second
+    /// half of a null-safe equality that is written out.
+    fn branch(&mut self, expr: &Expr, negated: bool) -> Formula {
+        let formula = self.formula(expr, negated);
+        let Some((left, right, true)) = junction(expr, negated) else { return formula };
+        let null = |side| match peeled(side, negated) {
+            (Expr::IsNull(inner), false) | (Expr::IsNotNull(inner), true) => Some(&**inner),
+            _ => None,
+        };
+        let is_plain = |side: &&Expr| {
+            matches!(
+                under_casts(side),
+                Expr::Identifier(_) | Expr::CompoundIdentifier(_) | Expr::Value(_)
+            )
+        };
+        match (null(left).filter(is_plain), null(right).filter(is_plain)) {
+            (Some(left), Some(right)) => {
+                Formula { shape: Shape::BothNull(self.term(left), self.term(right)), ..formula }
+            }
+            _ => formula,
+        }
+    }
+}
+
+/// An expression without COLLATE and casts to text types, which keep equal values equal.
+fn under_casts(mut expr: &Expr) -> &Expr {
+    const TEXTS: [&str; 9] =
+        ["text", "varchar", "char", "nvarchar", "nchar", "string", "bpchar", "citext", "name"];
+    loop {
+        match bare(expr) {
+            Expr::Collate { expr: inner, .. } => expr = inner,
+            Expr::Cast { expr: inner, data_type, .. } => {
+                let name = data_type.to_string().to_lowercase();
+                if name.contains(['[', '<'])
+                    || !TEXTS.iter().any(|text| name.trim_matches('"').starts_with(text))
+                {
+                    return bare(expr);
+                }
+                expr = inner;
+            }
+            other => return other,
         }
     }
 }

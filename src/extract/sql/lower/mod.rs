@@ -6,26 +6,38 @@ mod uses;
 
 use sqlparser::ast::{self, Spanned};
 
+use super::dialect::Style;
 use super::form::{
     Alias, Branch, Column, Cte, Formula, Origin, Output, Query, Select, Source, Term, Uses,
 };
 use super::name::Name;
 use super::tokens::{Kind, Tokens};
-use super::{Dialect, Fault};
+use super::{Dialect, Fault, Settings};
 use crate::threads::deep;
 
 pub(super) struct Lowering<'a> {
     tokens: Tokens<'a>,
     dialect: Dialect,
     keeps_text: bool,
+    /// Whether no name needs a stand-in, since quotes surely hold names or literals are kept.
+    trusts_quotes: bool,
+    keeps_literals: bool,
     column_keys: Vec<u64>,
     /// The first reason to refuse the statement.
     fault: Option<Fault>,
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(tokens: Tokens<'a>, dialect: Dialect, keeps_text: bool) -> Self {
-        Self { tokens, dialect, keeps_text, column_keys: Vec::new(), fault: None }
+    pub fn new(tokens: Tokens<'a>, style: Style, settings: &Settings) -> Self {
+        Self {
+            tokens,
+            dialect: style.dialect,
+            keeps_text: settings.explain,
+            trusts_quotes: style.trusts_quotes(),
+            keeps_literals: settings.keep_literals,
+            column_keys: Vec::new(),
+            fault: None,
+        }
     }
 
     pub fn statement(mut self, statement: &ast::Statement) -> Result<Query, Fault> {
@@ -109,7 +121,7 @@ impl<'a> Lowering<'a> {
             };
             for parts in targets.iter().map(path) {
                 let parts = if parts.len() == 1 { [owner.clone(), parts].concat() } else { parts };
-                uses.columns.push(Column { parts, may_be_string: false });
+                uses.columns.push(Column { parts, ..Column::default() });
             }
             self.add_uses(&assignment.value, uses);
         }
@@ -218,7 +230,14 @@ impl<'a> Lowering<'a> {
         for item in items {
             match item {
                 ast::SelectItem::UnnamedExpr(expr) => {
-                    select.outputs.push(Output::Term(implied_name(expr), self.output_term(expr)))
+                    let term = self.output_term(expr);
+                    let is_doubtful = term
+                        .columns()
+                        .iter()
+                        .any(|column| column.parts.iter().any(|part| part.is_doubtful));
+                    let implied = implied_name(expr)
+                        .map(|name| Name { is_doubtful: is_doubtful && name.is_quoted, ..name });
+                    select.outputs.push(Output::Term(implied, term));
                 }
                 ast::SelectItem::ExprWithAlias { expr, alias } => {
                     select.outputs.push(Output::Term(Some(name(alias)), self.output_term(expr)))
@@ -279,8 +298,13 @@ impl<'a> Lowering<'a> {
 
     /// The kind of token that an identifier was made from.
     fn kind_of(&self, ident: &ast::Ident) -> Kind {
-        self.tokens.kind((ident.span.start.line as usize).wrapping_sub(1))
+        self.tokens.kind(position(ident))
     }
+}
+
+/// The position of the token that an identifier was made from.
+fn position(ident: &ast::Ident) -> usize {
+    (ident.span.start.line as usize).wrapping_sub(1)
 }
 
 /// The name that databases give to an output with no alias, beyond a plain column's own.

@@ -2,11 +2,11 @@
 
 use sqlparser::ast::{self, JoinOperator as Operator, TableFactor as Factor, Visit};
 
-use super::super::form::{Alias, Join, Link, Origin, Source};
-use super::super::name::Name;
-use super::super::tokens::is_reserved;
-use super::super::{Dialect, Fault};
 use super::{Lowering, alias, name, path};
+use crate::extract::sql::form::{Alias, Join, Link, Origin, Source};
+use crate::extract::sql::name::Name;
+use crate::extract::sql::tokens::is_reserved;
+use crate::extract::sql::{Dialect, Fault};
 use crate::threads::deep;
 
 impl Lowering<'_> {
@@ -106,7 +106,14 @@ impl Lowering<'_> {
                 (self.function(&last(name), &arguments.args), alias)
             }
             Factor::Table { name, alias, .. } => {
-                let parts = path(name);
+                let mut parts = path(name);
+                // DuckDB reads a file whose name stands in a string.
+                if let Some(ident) = name.0.last().and_then(|part| part.as_ident())
+                    && let Some(last) = parts.last_mut()
+                {
+                    last.is_doubtful = !self.keeps_literals
+                        && (ident.quote_style == Some('\'') || ident.value.contains(['\'', '{']));
+                }
                 if let [only] = &parts[..]
                     && !only.is_quoted
                     && is_reserved(&only.text.to_ascii_lowercase())

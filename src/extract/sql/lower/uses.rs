@@ -4,10 +4,12 @@ use std::ops::ControlFlow;
 
 use sqlparser::ast::{self, AccessExpr, Expr, FunctionArg, FunctionArgExpr, Visit, Visitor};
 
-use super::super::Fault;
-use super::super::form::{Column, Uses};
-use super::super::tokens::{Kind, is_reserved};
-use super::{Lowering, name};
+use super::{Lowering, name, position};
+use crate::extract::sql::Fault;
+use crate::extract::sql::form::{Column, Uses};
+use crate::extract::sql::name::Name;
+use crate::extract::sql::template::MACRO;
+use crate::extract::sql::tokens::{Kind, is_plain_word, is_reserved};
 
 /// Words that parse as columns and are values.
 const VALUES: [&str; 16] = [
@@ -73,11 +75,27 @@ impl Lowering<'_> {
         }
     }
 
+    fn is_qualified_elsewhere(&self, name: &Name) -> bool {
+        let tokens = self.tokens;
+        let is_it = |at: usize| {
+            tokens.kind(at.wrapping_sub(1)) == Kind::Dot && tokens.unquoted(at) == *name.text
+        };
+        (0..tokens.len().min(5000)).any(is_it)
+    }
+
     fn column_of<'i>(&mut self, idents: impl IntoIterator<Item = &'i ast::Ident>) -> Column {
-        let mut column = Column { parts: Vec::new(), may_be_string: false };
-        for ident in idents {
-            column.may_be_string = self.kind_of(ident) == Kind::Doubtful;
-            column.parts.push(name(ident));
+        let idents: Vec<&ast::Ident> = idents.into_iter().collect();
+        let mut column =
+            Column { parts: idents.iter().copied().map(name).collect(), ..Column::default() };
+        if let ([ident], [only]) = (&idents[..], &mut column.parts[..]) {
+            let is_certain = match self.kind_of(ident) {
+                Kind::Word => is_plain_word(self.tokens, position(ident)),
+                Kind::Quoted => self.trusts_quotes,
+                _ => false,
+            };
+            let is_doubtful = !is_certain && !self.is_qualified_elsewhere(only);
+            only.is_doubtful = is_doubtful && !self.keeps_literals;
+            column.may_be_string = is_doubtful && self.kind_of(ident) == Kind::Doubtful;
         }
         self.column_keys.extend(column.parts.last().map(|last| last.key));
         column
@@ -119,7 +137,15 @@ impl Visitor for Collector<'_, '_> {
             self.not_columns.swap_remove(at);
         } else {
             match expr {
-                Expr::Function(call) => self.note_arguments(call),
+                Expr::Function(call) => {
+                    self.uses.has_macro |= call
+                        .name
+                        .0
+                        .first()
+                        .and_then(|part| part.as_ident())
+                        .is_some_and(|name| name.value == MACRO);
+                    self.note_arguments(call);
+                }
                 Expr::Lambda(lambda) => self
                     .bound
                     .extend(lambda.params.iter().map(|parameter| parameter.name.value.clone())),

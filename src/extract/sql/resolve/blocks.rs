@@ -1,10 +1,10 @@
 //! SELECT blocks as nodes of the dependency graph.
 
-use super::super::Fault;
-use super::super::explanation::Block;
-use super::super::form::{Branch, Output, Query, Select, Term, Uses};
 use super::scope::{Field, Relation, Scope, Usage};
 use super::{Binding, Node, Position, Walk};
+use crate::extract::sql::Fault;
+use crate::extract::sql::explanation::Block;
+use crate::extract::sql::form::{Branch, Output, Query, Select, Term, Uses};
 use crate::threads::deep;
 
 impl<'a> Walk<'a> {
@@ -18,6 +18,7 @@ impl<'a> Walk<'a> {
             .then(|| self.bindings.len() + query.ctes.len() - 1);
         self.spend(query.ctes.len())?;
         for cte in &query.ctes {
+            self.vouch(cte.alias.columns.iter().chain([&cte.alias.name]));
             self.bindings.push(Binding {
                 cte,
                 previous: at.ctes,
@@ -118,6 +119,14 @@ impl<'a> Walk<'a> {
         let scope = self.scopes.len();
         self.scopes.push(Scope::new(at.scope, at.node));
         let inner = Position { scope: Some(scope), ..at };
+        for output in &select.outputs {
+            if let Output::Term(Some(alias), term) = output {
+                self.vouch([alias]);
+                if let Term::Column(column) = term {
+                    self.scopes[scope].renamed.push((alias, column));
+                }
+            }
+        }
         for source in &select.from {
             self.source(source, inner)?;
         }
@@ -140,7 +149,11 @@ impl<'a> Walk<'a> {
                         }
                         Term::Constant(_) => (None, Some(self.vertex(None, None))),
                     };
-                    let field = Field::new(alias.as_ref().or(own), vertex);
+                    // A quoted word that a schema has is a name after all.
+                    let confirmed = own.filter(|own| own.is_doubtful).and_then(|own| {
+                        self.vertices[vertex?].name.filter(|name| name.is_like(own))
+                    });
+                    let field = Field::new(alias.as_ref().or(confirmed).or(own), vertex);
                     self.scopes[scope].aliases.extend(alias.is_some().then_some(field));
                     outputs.fields.push(field);
                 }

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::super::Fault;
-use super::super::explanation::Condition;
-use super::super::form::{Formula, Shape, Term};
-use super::super::name::dotted;
 use super::scope::{Found, Usage};
 use super::{Position, Walk};
+use crate::extract::sql::Fault;
+use crate::extract::sql::explanation::Condition;
+use crate::extract::sql::form::{Formula, Shape, Term};
+use crate::extract::sql::name::dotted;
 use crate::threads::deep;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -73,13 +73,15 @@ impl<'a> Walk<'a> {
             }
             Shape::Any(branches) => {
                 let mut common: Option<Vec<Equality<'a>>> = None;
+                let mut has_values = false;
                 for branch in branches {
                     let mut own = Vec::new();
                     deep(|| self.implied(branch, false, at, &mut own))?;
+                    has_values |= !matches!(branch.shape, Shape::BothNull(..));
                     let in_branch: FxHashSet<Equality<'a>> = own.iter().copied().collect();
                     common.get_or_insert(own).retain(|equality| in_branch.contains(equality));
                 }
-                let common = common.unwrap_or_default();
+                let common = common.filter(|_| has_values).unwrap_or_default();
                 found.extend(&common);
                 if common.is_empty() {
                     Err("no equality stands in every branch")
@@ -94,6 +96,13 @@ impl<'a> Walk<'a> {
                     _ => Usage::Selection,
                 };
                 let sides = [self.side(left, usage, at)?, self.side(right, usage, at)?];
+                self.equate(sides, at, found)
+            }
+            Shape::BothNull(left, right) => {
+                let sides = [
+                    self.side(left, Usage::Condition, at)?,
+                    self.side(right, Usage::Condition, at)?,
+                ];
                 self.equate(sides, at, found)
             }
             Shape::Member(terms, query)
@@ -153,7 +162,10 @@ impl<'a> Walk<'a> {
                 Found::Innermost(vertex) => Side::Vertex { vertex, is_guess: true },
                 Found::String => Side::Constant(&column.parts[0].text),
                 Found::Computed => Side::Dropped("a side is computed"),
-                Found::Unknown => Side::Dropped("a column is not known"),
+                Found::Unknown => {
+                    self.out.is_incomplete |= usage == Usage::Join;
+                    Side::Dropped("a column is not known")
+                }
                 Found::Ambiguous => {
                     if usage != Usage::Condition {
                         let advice = if self.had_doubt { "; give --schema" } else { "" };
@@ -161,7 +173,7 @@ impl<'a> Walk<'a> {
                             "an equality was dropped, since several tables could own {}{advice}",
                             dotted(&column.parts)
                         );
-                        self.warn(at.node, "ambiguous column", message);
+                        self.drop_join(at.node, "ambiguous column", message);
                     }
                     Side::Dropped("several tables could own a column")
                 }
@@ -194,7 +206,7 @@ impl<'a> Walk<'a> {
                     let message = format!(
                         "{left} = {right} was dropped, since it may name the enclosing query; give --schema"
                     );
-                    self.warn(at.node, "ambiguous column", message);
+                    self.drop_join(at.node, "ambiguous column", message);
                     return Err("several tables could own a column");
                 }
                 found.push(Equality::Join(left.min(right), left.max(right)));

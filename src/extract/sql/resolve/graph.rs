@@ -4,15 +4,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::super::explanation::Fate;
 use super::{Resolved, Walk};
+use crate::extract::sql::explanation::Fate;
 use crate::hypergraph::{Hypergraph, Merger};
 
 impl Walk<'_> {
     pub(super) fn finish(mut self) -> Resolved {
         let mut edges: Vec<Vec<usize>> = vec![Vec::new(); self.nodes.len()];
         for (index, edge) in self.edges.iter().enumerate() {
-            edge.node.into_iter().for_each(|node| edges[node].push(index));
+            if let Some(node) = edge.node {
+                edges[node].push(index);
+            }
         }
         for node in (1..self.nodes.len()).rev() {
             let Some(host) = self.nodes[node].host else { continue };
@@ -65,6 +67,12 @@ impl Walk<'_> {
         if graph.edge_count() < self.environment.settings.min_edges {
             return Fate::TooSmall;
         }
+        if self.environment.style.is_template {
+            self.note(
+                node,
+                "it is a template, of which one way through the conditions and loops was read",
+            );
+        }
         self.out.hypergraphs.push((Arc::new(graph), std::mem::take(&mut self.nodes[node].notes)));
         Fate::Hypergraph(self.out.hypergraphs.len() - 1)
     }
@@ -81,16 +89,19 @@ impl Walk<'_> {
             }
         }
         let name = |vertex: usize| -> Box<str> {
-            let table = self.vertices[vertex].edge.map_or("", |edge| &self.edges[edge].name.text);
+            let table =
+                self.vertices[vertex].edge.map_or("", |edge| self.edges[edge].name.shown("file"));
             match self.vertices[vertex].name {
-                Some(name) if owners[&name.key].is_some() => name.text.clone(),
-                name => [table, ".", name.map_or("column", |name| &name.text)].concat().into(),
+                Some(name) if owners[&name.key].is_some() && !name.is_doubtful => name.text.clone(),
+                name => {
+                    [table, ".", name.map_or("column", |name| name.shown("column"))].concat().into()
+                }
             }
         };
         merger.hypergraph(
             edges
                 .iter()
-                .map(|&edge| (&*self.edges[edge].name.text, &self.edges[edge].vertices[..])),
+                .map(|&edge| (self.edges[edge].name.shown("file"), &self.edges[edge].vertices[..])),
             name,
         )
     }

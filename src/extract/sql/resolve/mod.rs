@@ -2,47 +2,42 @@
 //!
 //! One walk does it all: [`blocks`] makes the nodes of the dependency graph, [`tables`] expands
 //! views into edges, [`scope`] finds the vertex of each column, and [`core`] keeps the equalities.
-//! Then [`graph`] merges the vertices of each node.
+//! Where no schema tells, [`owners`] finds a column's table. Then [`graph`] merges the vertices of each node.
 
 mod blocks;
 mod core;
 mod graph;
+mod owners;
 mod scope;
 mod tables;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::catalog::{Catalog, Definition, Place, Schemas, least};
+use super::dialect::Style;
+use super::evidence::{Evidence, Owners};
 use super::explanation::Block;
 use super::form::{Cte, Query};
 use super::name::Name;
-use super::{Dialect, Fault, Settings};
+use super::{Fault, Settings};
 use crate::hypergraph::Hypergraph;
 use scope::{Relation, Scope};
-
-/// Pairs of a table's key and a column's key that some statement shows to belong together.
-pub(crate) type Evidence = FxHashSet<(u64, u64)>;
-
-/// Gathers the evidence of the whole input when it is first asked.
-pub(crate) trait Witness: Sync {
-    fn evidence(&self) -> &Evidence;
-}
 
 /// All that a statement's meaning depends on, besides its text.
 #[derive(Clone, Copy)]
 pub(super) struct Environment<'a> {
     pub settings: &'a Settings,
-    pub dialect: Dialect,
+    pub style: Style,
     pub catalog: &'a Catalog,
     pub version: u64,
     pub database: Option<&'a str>,
     pub schemas: &'a Schemas,
     pub location: &'a Path,
     /// What the whole input shows of tables that have no schema.
-    pub evidence: Option<&'a dyn Witness>,
+    pub owners: Option<&'a Owners>,
 }
 
 #[derive(Default)]
@@ -53,31 +48,53 @@ pub(super) struct Resolved {
     pub schema_would_help: bool,
     /// The keys of the table names that were looked up.
     pub tables: Vec<u64>,
-    pub evidence: Vec<(u64, u64)>,
+    /// The tables that it reads, by name.
+    pub table_names: Vec<String>,
+    /// The keys of the names that are certainly names.
+    pub certain: Vec<u64>,
+    pub evidence: Evidence,
+    /// Whether a join was dropped.
+    pub is_incomplete: bool,
+    /// Whether [`Environment::owners`] could change the result.
+    pub needs_survey: bool,
     /// The names of the statement's outputs, and whether it may have more.
     pub outputs: (Vec<Name>, bool),
     pub blocks: Vec<Block>,
 }
 
-pub(super) fn resolve(query: &Query, environment: Environment<'_>) -> Result<Resolved, Fault> {
+pub(super) fn resolve<'a>(
+    query: &'a Query,
+    environment: Environment<'a>,
+) -> Result<Resolved, Fault> {
     let mut walk = Walk::run(query, environment, Policy::default())?;
     if walk.had_choice && walk.unknown_columns > 0 {
-        let other = Walk::run(query, environment, Policy { by_columns: true, shown: None })?;
+        let other =
+            Walk::run(query, environment, Policy { by_columns: true, ..Policy::default() })?;
         if other.unknown_columns < walk.unknown_columns {
             walk = other;
         }
     }
-    if walk.had_doubt && environment.evidence.is_some() {
-        let shown = Some(walk.out.evidence.iter().copied().collect());
+    // Each round sets aside at least one definition.
+    while let misfits = walk.misfits()
+        && !misfits.is_empty()
+    {
+        walk.policy.set_aside.extend(misfits);
+        walk = Walk::run(query, environment, walk.policy)?;
+    }
+    if walk.had_doubt && environment.owners.is_some() {
+        let shown = Some(std::mem::take(&mut walk.out.evidence));
         walk = Walk::run(query, environment, Policy { shown, ..walk.policy })?;
     }
+    walk.out.needs_survey = environment.owners.is_none() && (walk.had_doubt || walk.needs_survey);
     Ok(walk.finish())
 }
 
 #[derive(Default)]
-struct Policy {
+struct Policy<'a> {
     /// Chooses among definitions of one table by the statement's columns first, not by nearness.
     by_columns: bool,
+    /// Definitions from files that were only found, and that do not fit the statement.
+    set_aside: Vec<&'a Definition>,
     /// What this statement itself shows of its tables; `None` on the walk that finds it out.
     shown: Option<Evidence>,
 }
@@ -135,7 +152,7 @@ struct Position<'a> {
 
 struct Walk<'a> {
     environment: Environment<'a>,
-    policy: Policy,
+    policy: Policy<'a>,
     column_keys: &'a [u64],
     nodes: Vec<Node>,
     edges: Vec<Edge<'a>>,
@@ -150,12 +167,20 @@ struct Walk<'a> {
     work: usize,
     had_choice: bool,
     had_doubt: bool,
+    needs_survey: bool,
+    /// The definitions in use that come from schema files, and those of them that lack a column.
+    from_files: Vec<&'a Definition>,
+    lacking: Vec<&'a Definition>,
     unknown_columns: usize,
     out: Resolved,
 }
 
 impl<'a> Walk<'a> {
-    fn run(query: &'a Query, environment: Environment<'a>, policy: Policy) -> Result<Self, Fault> {
+    fn run(
+        query: &'a Query,
+        environment: Environment<'a>,
+        policy: Policy<'a>,
+    ) -> Result<Self, Fault> {
         let mut walk = Self {
             environment,
             policy,
@@ -170,6 +195,9 @@ impl<'a> Walk<'a> {
             work: 0,
             had_choice: false,
             had_doubt: false,
+            needs_survey: false,
+            from_files: Vec::new(),
+            lacking: Vec::new(),
             unknown_columns: 0,
             out: Resolved::default(),
         };
@@ -200,6 +228,19 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// A warning that a join was dropped.
+    fn drop_join(&mut self, node: usize, cause: &'static str, message: String) {
+        self.out.is_incomplete = true;
+        self.warn(node, cause, message);
+        self.note(node, "incomplete: a join was dropped, so the true width may differ");
+    }
+
+    fn vouch(&mut self, names: impl IntoIterator<Item = &'a Name>) {
+        self.out
+            .certain
+            .extend(names.into_iter().filter(|name| !name.is_doubtful).map(|name| name.key));
+    }
+
     fn warn(&mut self, node: usize, cause: &'static str, message: String) {
         self.note(node, message.clone());
         if self.out.warnings.len() < 20
@@ -213,7 +254,7 @@ impl<'a> Walk<'a> {
     fn definition(&mut self, path: &[Name], at: Position<'a>) -> Option<&'a Definition> {
         let (environment, name) = (self.environment, path.last()?);
         self.out.tables.push(name.key);
-        let place = Place::of(path, at.database, environment.dialect);
+        let place = Place::of(path, at.database, environment.style.dialect);
         let mut found = environment.catalog.find(name, &place, environment.version);
         let keys = self.column_keys;
         let lacking = |definition: &Definition| {
@@ -221,14 +262,17 @@ impl<'a> Walk<'a> {
                 - definition.columns.iter().filter(|column| keys.contains(&column.key)).count()
         };
         if found.is_empty() {
-            let ranked = environment.schemas.find(name, &place, environment.location);
+            let mut ranked = environment.schemas.find(name, &place, environment.location);
+            ranked.retain(|(_, definition)| {
+                !self.policy.set_aside.iter().any(|other| std::ptr::eq(*other, &***definition))
+            });
             self.had_choice |= ranked.len() > 1;
             let by_columns = self.policy.by_columns;
             found = least(ranked.into_iter().map(|(rank, definition)| {
                 ((if by_columns { lacking(definition) } else { 0 }, rank), definition)
             }));
         }
-        name.prefer(&mut found, environment.dialect, |definition| Some(&definition.name));
+        name.prefer(&mut found, environment.style.dialect, |definition| Some(&definition.name));
         if found.len() > 1 {
             found = least(found.into_iter().map(|definition| (lacking(definition), definition)));
             let differs = |other: &&Arc<Definition>| {
@@ -248,6 +292,10 @@ impl<'a> Walk<'a> {
                 );
             }
         }
-        found.first().map(|definition| &***definition)
+        let chosen = &***found.first()?;
+        if environment.schemas.file_of(chosen).is_some() {
+            self.from_files.push(chosen);
+        }
+        Some(chosen)
     }
 }

@@ -1,15 +1,14 @@
 //! Finds the vertex that a column stands for.
 //!
-//! A table with no schema is *open*: it may own any column. An unqualified column then goes to the
-//! only table that can own it, or the only one that the input shows to have it. Each guess beyond
-//! that leaves a note.
+//! A table with no schema is *open*: it may own any column.
 
 use std::ops::Range;
 
-use super::super::Fault;
-use super::super::form::Column;
-use super::super::name::{Name, dotted};
 use super::{Position, Walk};
+use crate::extract::sql::Fault;
+use crate::extract::sql::catalog::Definition;
+use crate::extract::sql::form::Column;
+use crate::extract::sql::name::{Name, dotted};
 
 /// Columns that tables have without declaring them.
 const SYSTEM_COLUMNS: [&str; 9] = [
@@ -31,6 +30,8 @@ pub(super) struct Scope<'a> {
     /// The first relation that the ON clause at hand sees.
     pub joined_from: usize,
     pub aliases: Vec<Field<'a>>,
+    /// The outputs that are a column under another name, which Snowflake lets an ON clause use.
+    pub renamed: Vec<(&'a Name, &'a Column)>,
     /// How many columns USING has merged.
     merges: usize,
 }
@@ -46,6 +47,7 @@ pub(super) struct Relation<'a> {
     /// Its own edge, unless it is an expanded view.
     pub edge: Option<usize>,
     pub is_function: bool,
+    pub definition: Option<&'a Definition>,
 }
 
 #[derive(Clone, Copy)]
@@ -130,7 +132,15 @@ impl<'a> Relation<'a> {
 
 impl<'a> Scope<'a> {
     pub fn new(parent: Option<usize>, node: usize) -> Self {
-        Self { parent, node, relations: Vec::new(), joined_from: 0, aliases: Vec::new(), merges: 0 }
+        Self {
+            parent,
+            node,
+            relations: Vec::new(),
+            joined_from: 0,
+            aliases: Vec::new(),
+            renamed: Vec::new(),
+            merges: 0,
+        }
     }
 
     /// What `*` gives over the relations from `first` on.
@@ -158,7 +168,7 @@ impl<'a> Scope<'a> {
 }
 
 /// What some relations have to say about a name.
-enum Answer {
+pub(super) enum Answer {
     Known(Found),
     /// The open edges that could own it.
     Open(Vec<usize>),
@@ -166,13 +176,16 @@ enum Answer {
 }
 
 impl<'a> Walk<'a> {
-    fn scopes_from(&self, scope: Option<usize>) -> impl Iterator<Item = usize> + use<'_, 'a> {
+    pub(super) fn scopes_from(
+        &self,
+        scope: Option<usize>,
+    ) -> impl Iterator<Item = usize> + use<'_, 'a> {
         std::iter::successors(scope, |&scope| self.scopes[scope].parent)
     }
 
     /// The relation that a qualifier names, and its scope.
     fn relation(&self, qualifier: &[Name], at: Position<'a>) -> Option<(usize, usize)> {
-        let (last, dialect) = (qualifier.last()?, self.environment.dialect);
+        let (last, dialect) = (qualifier.last()?, self.environment.style.dialect);
         self.scopes_from(at.scope).find_map(|scope| {
             let relations = &self.scopes[scope].relations;
             let mut found =
@@ -194,7 +207,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Records that the node at hand names a column of `scope`.
-    fn reach(&mut self, scope: usize, at: Position<'a>) {
+    pub(super) fn reach(&mut self, scope: usize, at: Position<'a>) {
         let depth = self.nodes[self.scopes[scope].node].depth;
         self.nodes[at.node].reach = self.nodes[at.node].reach.min(depth);
     }
@@ -237,6 +250,9 @@ impl<'a> Walk<'a> {
         at: Position<'a>,
     ) -> Result<Found, Fault> {
         self.spend(1)?;
+        if column.is_cast && matches!(usage, Usage::Join | Usage::Selection) {
+            self.note(at.node, "a column under a cast to text or COLLATE counts as that column");
+        }
         let [name] = &column.parts[..] else { return Ok(self.qualified(&column.parts, usage, at)) };
         let is_known = |scope: usize| {
             matches!(self.ask(&self.scopes[scope].relations, name, false), Answer::Known(_))
@@ -253,7 +269,9 @@ impl<'a> Walk<'a> {
             && !SYSTEM_COLUMNS.iter().any(|system| system.eq_ignore_ascii_case(&name.text))
         {
             self.unknown_columns += 1;
-            self.warn(at.node, "unknown column", format!("no table has a column {name}"));
+            let message =
+                format!("no table has a column {name}{}", self.schema_files(&self.from_files));
+            self.warn(at.node, "unknown column", message);
         }
         Ok(found)
     }
@@ -269,7 +287,9 @@ impl<'a> Walk<'a> {
                     Answer::Known(_)
                 )
             };
-            if self.environment.dialect.has_structs() || self.scopes_from(at.scope).any(is_known) {
+            if self.environment.style.dialect.has_structs()
+                || self.scopes_from(at.scope).any(is_known)
+            {
                 self.unqualified(
                     &parts[0],
                     if usage == Usage::Later { usage } else { Usage::Output },
@@ -290,6 +310,7 @@ impl<'a> Walk<'a> {
             return Found::Unknown;
         };
         self.reach(scope, at);
+        self.vouch(parts);
         let name = &parts[length];
         let found = match self.ask(&self.scopes[scope].relations[index..=index], name, true) {
             Answer::Known(found) => found,
@@ -297,10 +318,13 @@ impl<'a> Walk<'a> {
             Answer::No => {
                 if !SYSTEM_COLUMNS.iter().any(|system| system.eq_ignore_ascii_case(&name.text)) {
                     self.unknown_columns += 1;
+                    let definition = self.scopes[scope].relations[index].definition;
+                    self.lacking.extend(definition);
+                    let files = self.schema_files(definition.as_slice());
                     self.warn(
                         at.node,
                         "unknown column",
-                        format!("the schema has no column {}", dotted(&parts[..=length])),
+                        format!("the schema has no column {}{files}", dotted(&parts[..=length])),
                     );
                 }
                 self.scopes[scope].relations[index]
@@ -336,7 +360,13 @@ impl<'a> Walk<'a> {
                 answer,
                 namesake.map(|relation| relation.edge.filter(|_| relation.is_function)),
             ) {
-                (Answer::Known(found), _) => found,
+                (Answer::Known(found), _) => {
+                    let is_named = |field: &&Field<'a>| field.is_named(name);
+                    let field =
+                        relations.iter().flat_map(|relation| &relation.fields).find(is_named);
+                    self.vouch(field.and_then(|field| field.name));
+                    found
+                }
                 (_, Some(Some(edge))) => Found::Vertex(self.column_of(edge, name)),
                 (Answer::No, Some(None)) => Found::Computed,
                 (Answer::Open(edges), _) => {
@@ -347,10 +377,34 @@ impl<'a> Walk<'a> {
             self.reach(scope, at);
             return found;
         }
-        self.alias(name, at).unwrap_or(Found::Unknown)
+        let renamed = at.scope.and_then(|scope| {
+            self.scopes[scope].renamed.iter().find(|(alias, _)| alias.is_like(name))
+        });
+        match (self.alias(name, at), renamed) {
+            (Some(found), _) => found,
+            (None, Some((_, column))) if column.parts.len() > 1 => {
+                self.qualified(&column.parts, usage, at)
+            }
+            (None, Some((_, column))) => {
+                let own = &column.parts[0];
+                let renamed =
+                    at.scope.map(|scope| (scope, std::mem::take(&mut self.scopes[scope].renamed)));
+                let found = self.unqualified(own, usage, at);
+                if let Some((scope, renamed)) = renamed {
+                    self.scopes[scope].renamed = renamed;
+                }
+                found
+            }
+            (None, None) => Found::Unknown,
+        }
     }
 
-    fn ask(&self, relations: &[Relation<'a>], name: &Name, is_qualified: bool) -> Answer {
+    pub(super) fn ask(
+        &self,
+        relations: &[Relation<'a>],
+        name: &Name,
+        is_qualified: bool,
+    ) -> Answer {
         let matching = || {
             relations
                 .iter()
@@ -363,7 +417,7 @@ impl<'a> Walk<'a> {
                 return Answer::Known(first.found());
             }
             let mut all: Vec<&Field<'a>> = matching().collect();
-            name.prefer(&mut all, self.environment.dialect, |field| field.name);
+            name.prefer(&mut all, self.environment.style.dialect, |field| field.name);
             return Answer::Known(if let [only] = all[..] {
                 only.found()
             } else {
@@ -390,8 +444,9 @@ impl<'a> Walk<'a> {
     }
 
     /// The vertex of an open edge's column, made on first use.
-    fn column_of(&mut self, edge: usize, name: &'a Name) -> usize {
-        let is_it = |own: &Name| own.is_like(name) && own.is_same(name, self.environment.dialect);
+    pub(super) fn column_of(&mut self, edge: usize, name: &'a Name) -> usize {
+        let is_it =
+            |own: &Name| own.is_like(name) && own.is_same(name, self.environment.style.dialect);
         let known = self.edges[edge]
             .vertices
             .iter()
@@ -399,111 +454,6 @@ impl<'a> Walk<'a> {
             .find(|&vertex| self.vertices[vertex].name.is_some_and(is_it));
         self.work += self.edges[edge].vertices.len() / 500;
         known.unwrap_or_else(|| self.vertex(Some(edge), Some(name)))
-    }
-
-    /// The edges whose tables are seen to have the column: in this statement, or else in any.
-    fn supported(&mut self, edges: &[usize], name: &Name) -> Vec<usize> {
-        self.had_doubt = true;
-        let (Some(shown), Some(anywhere)) = (&self.policy.shown, self.environment.evidence) else {
-            return Vec::new();
-        };
-        let by = |evidence: &super::Evidence| -> Vec<usize> {
-            edges
-                .iter()
-                .copied()
-                .filter(|&edge| {
-                    self.edges[edge]
-                        .table
-                        .is_some_and(|table| evidence.contains(&(table, name.key)))
-                })
-                .collect()
-        };
-        Some(by(shown)).filter(|found| !found.is_empty()).unwrap_or_else(|| by(anywhere.evidence()))
-    }
-
-    fn choose(&mut self, edges: &[usize], name: &'a Name, at: Position<'a>) -> Found {
-        if let [only] = *edges {
-            self.out.evidence.extend(self.edges[only].table.map(|table| (table, name.key)));
-            return Found::Vertex(self.column_of(only, name));
-        }
-        match self.supported(edges, name)[..] {
-            [only] => self.by_evidence(only, name, at),
-            _ => {
-                self.out.schema_would_help = true;
-                Found::Ambiguous
-            }
-        }
-    }
-
-    fn by_evidence(&mut self, edge: usize, name: &'a Name, at: Position<'a>) -> Found {
-        self.note(
-            at.node,
-            format!("{name} went to {}, the only table seen to have it", self.edges[edge].name),
-        );
-        Found::Vertex(self.column_of(edge, name))
-    }
-
-    /// The open edges of `scope` could own the column, and so might a table further out.
-    fn choose_across_scopes(
-        &mut self,
-        edges: &[usize],
-        scope: usize,
-        name: &'a Name,
-        usage: Usage,
-        at: Position<'a>,
-    ) -> Found {
-        self.reach(scope, at);
-        let outer = self
-            .scopes_from(self.scopes[scope].parent)
-            .map(|outer| (outer, self.ask(&self.scopes[outer].relations, name, false)));
-        let outer: Vec<(usize, Answer)> =
-            outer.filter(|(_, answer)| !matches!(answer, Answer::No)).collect();
-        if outer.is_empty() {
-            return self.choose(edges, name, at);
-        }
-        let supported = self.supported(edges, name);
-        if let [only] = supported[..] {
-            return self.by_evidence(only, name, at);
-        }
-        self.out.schema_would_help = true;
-        let mut owner = None;
-        for (outer, answer) in outer
-            .into_iter()
-            .filter(|_| supported.is_empty() && !matches!(usage, Usage::Output | Usage::Later))
-        {
-            owner = match answer {
-                Answer::Known(found) => Some((outer, Ok(found))),
-                Answer::Open(edges) if let [only] = self.supported(&edges, name)[..] => {
-                    Some((outer, Err(only)))
-                }
-                _ => continue,
-            };
-            break;
-        }
-        match (owner, usage, edges) {
-            (Some((outer, owner)), Usage::Join, _) => {
-                self.reach(outer, at);
-                self.warn(
-                    at.node,
-                    "ambiguous column",
-                    format!("{name} was taken for the enclosing query's; give --schema"),
-                );
-                owner.unwrap_or_else(|edge| Found::Vertex(self.column_of(edge, name)))
-            }
-            (Some(_), Usage::Selection, _) => Found::Ambiguous,
-            (Some(_), ..) => {
-                self.warn(at.node, "ambiguous column", format!("{name} may be the enclosing query's, which would remove its subquery; give --schema"));
-                Found::Ambiguous
-            }
-            (None, _, &[only]) => {
-                self.note(
-                    at.node,
-                    format!("{name} went to {}, the innermost table", self.edges[only].name),
-                );
-                Found::Innermost(self.column_of(only, name))
-            }
-            _ => Found::Ambiguous,
-        }
     }
 
     /// One side of a USING. The right side's column is hidden from then on.
@@ -515,6 +465,7 @@ impl<'a> Walk<'a> {
         at: Position<'a>,
     ) -> Option<usize> {
         let scope = at.scope?;
+        self.vouch([name]);
         let found = match self.ask(&self.scopes[scope].relations[side.clone()], name, false) {
             Answer::Known(found) => found,
             Answer::Open(edges) => self.choose(&edges, name, at),
@@ -523,7 +474,7 @@ impl<'a> Walk<'a> {
         let Found::Vertex(vertex) = found else {
             self.unknown_columns += usize::from(found == Found::Unknown);
             let cause = if found == Found::Unknown { "unknown column" } else { "ambiguous column" };
-            self.warn(
+            self.drop_join(
                 at.node,
                 cause,
                 format!(

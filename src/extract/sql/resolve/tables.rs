@@ -1,10 +1,10 @@
 //! FROM clauses: an edge for each table, and views expanded in place.
 
-use super::super::form::{Alias, Branch, Join, Link, Origin, Query, Source};
-use super::super::name::{Name, dotted};
-use super::super::{Dialect, Fault};
 use super::scope::{Field, Relation, Usage};
 use super::{Edge, Position, Vertex, Walk};
+use crate::extract::sql::form::{Alias, Branch, Join, Link, Origin, Query, Source};
+use crate::extract::sql::name::{Name, dotted};
+use crate::extract::sql::{Dialect, Fault};
 use crate::threads::deep;
 
 /// What an edge is called that nothing names.
@@ -14,7 +14,9 @@ static UNNAMED: std::sync::LazyLock<Name> =
 impl<'a> Walk<'a> {
     pub(super) fn vertex(&mut self, edge: Option<usize>, name: Option<&'a Name>) -> usize {
         self.vertices.push(Vertex { edge, name });
-        edge.into_iter().for_each(|edge| self.edges[edge].vertices.push(self.vertices.len() - 1));
+        if let Some(edge) = edge {
+            self.edges[edge].vertices.push(self.vertices.len() - 1);
+        }
         self.vertices.len() - 1
     }
 
@@ -45,6 +47,7 @@ impl<'a> Walk<'a> {
         self.spend(100)?;
         let (scope, alias) = (at.scope.expect("a FROM item has a scope"), source.alias.as_ref());
         let first = self.scopes[scope].relations.len();
+        self.vouch(alias.into_iter().flat_map(|alias| alias.columns.iter().chain([&alias.name])));
         let mut relation = match &source.origin {
             Origin::Table(path) => Relation { name: path, ..self.table(path, alias, at)? },
             Origin::Derived { query, is_lateral } => {
@@ -104,10 +107,9 @@ impl<'a> Walk<'a> {
         for (position, name) in names.iter().enumerate() {
             if let Some(field) = relation.fields.get_mut(position) {
                 field.name = Some(name);
-                field
-                    .vertex
-                    .into_iter()
-                    .for_each(|vertex| _ = self.vertices[vertex].name.get_or_insert(name));
+                if let Some(vertex) = field.vertex {
+                    self.vertices[vertex].name.get_or_insert(name);
+                }
             } else {
                 let vertex = relation
                     .open
@@ -125,6 +127,7 @@ impl<'a> Walk<'a> {
         alias: Option<&'a Alias>,
         at: Position<'a>,
     ) -> Result<Relation<'a>, Fault> {
+        self.vouch(path);
         let name = path.last().unwrap_or(&UNNAMED);
         let label = alias.map_or(name, |alias| &alias.name);
         if path.len() == 1
@@ -133,7 +136,7 @@ impl<'a> Walk<'a> {
             return Ok(relation);
         }
         if path.len() > 1
-            && self.environment.dialect == Dialect::Bigquery
+            && self.environment.style.dialect == Dialect::Bigquery
             && self.is_relation(&path[0], at)
         {
             // `FROM t, t.items AS i` unnests a column.
@@ -163,7 +166,8 @@ impl<'a> Walk<'a> {
                 database: definition.place.database.as_deref().or(at.database),
                 ..at
             };
-            return self.view(view, label, &definition.columns, inside);
+            let relation = self.view(view, label, &definition.columns, inside)?;
+            return Ok(Relation { definition: Some(definition), ..relation });
         }
         let is_open = definition.is_none_or(|definition| definition.is_open);
         if self.environment.settings.explain {
@@ -183,8 +187,20 @@ impl<'a> Walk<'a> {
             is_open,
             Some(at.node),
         );
-        self.edges.last_mut().into_iter().for_each(|edge| edge.table = is_open.then_some(name.key));
-        Ok(relation)
+        if let Some(edge) = self.edges.last_mut() {
+            edge.table = is_open.then_some(name.key);
+        }
+        let shown = name.shown("file");
+        if self.out.table_names.len() < 200
+            && !self.out.table_names.iter().any(|known| known.eq_ignore_ascii_case(shown))
+        {
+            self.out.table_names.push(if name.is_quoted {
+                shown.to_owned()
+            } else {
+                shown.to_lowercase()
+            });
+        }
+        Ok(Relation { definition, ..relation })
     }
 
     fn cte(
@@ -198,14 +214,16 @@ impl<'a> Walk<'a> {
             let binding = self.bindings[index];
             let (alias, query) = (&binding.cte.alias, &binding.cte.query);
             next = binding.previous;
-            if !alias.name.is_like(name) || !alias.name.is_same(name, self.environment.dialect) {
+            if !alias.name.is_like(name)
+                || !alias.name.is_same(name, self.environment.style.dialect)
+            {
                 continue;
             }
             if self.expanding.contains(&(query as *const Query)) {
                 // T-SQL, Oracle and SQLite need no RECURSIVE, where the first branch has come before.
                 let anchor = self.walked.get(&(query as *const Query)).cloned();
                 let may_omit = matches!(
-                    self.environment.dialect,
+                    self.environment.style.dialect,
                     Dialect::Generic
                         | Dialect::Mssql
                         | Dialect::Oracle
@@ -326,7 +344,7 @@ impl<'a> Walk<'a> {
                     .collect();
                 if relations[first..].iter().any(|relation| !relation.open.is_empty()) {
                     self.out.schema_would_help = true;
-                    self.warn(
+                    self.drop_join(
                         at.node,
                         "ambiguous column",
                         "a NATURAL JOIN was dropped, since a table has no schema; give --schema"

@@ -2,13 +2,14 @@
 
 use memchr::{memchr, memchr2, memmem};
 
-use super::super::Dialect;
 use super::{Kind, Token, Tokens};
+use crate::extract::sql::Dialect;
 
-const OPERATORS: [&str; 36] = [
-    "!~~*", "<=>", "->>", "#>>", "!~*", "~~*", "!~~", "<->", "<=", ">=", "<>", "!=", "==", "||",
-    "::", ":=", "=>", "->", "#>", "<<", ">>", "@>", "<@", "&&", "~*", "!~", "~~", "@@", "?|", "?&",
-    "|>", "+=", "-=", "^=", "!<", "!>",
+const OPERATORS: [&str; 55] = [
+    "<<%", "%>>", "<#>", "<+>", "<<|", "|>>", "-|-", "@@@", "<<=", ">>=", "@?", "<%", "%>", "#-",
+    "&<", "&>", "^@", "**", "//", "!~~*", "<=>", "->>", "#>>", "!~*", "~~*", "!~~", "<->", "<=",
+    ">=", "<>", "!=", "==", "||", "::", ":=", "=>", "->", "#>", "<<", ">>", "@>", "<@", "&&", "~*",
+    "!~", "~~", "@@", "?|", "?&", "|>", "+=", "-=", "^=", "!<", "!>",
 ];
 const VERBS: [&str; 8] =
     ["select", "insert", "update", "delete", "with", "create", "alter", "drop"];
@@ -26,13 +27,13 @@ static IN_WORD: [bool; 256] = {
 };
 
 /// Replaces `tokens` by those of a text that one client sent.
-pub(crate) fn lex(text: &str, dialect: Dialect, tokens: &mut Vec<Token>) {
+pub(in crate::extract::sql) fn lex(text: &str, dialect: Dialect, tokens: &mut Vec<Token>) {
     tokens.clear();
     let mut lexer = Lexer::new(text, dialect);
     while lexer.push_next(tokens) {}
 }
 
-pub(crate) struct Lexer<'a> {
+pub(in crate::extract::sql) struct Lexer<'a> {
     text: &'a str,
     bytes: &'a [u8],
     dialect: Dialect,
@@ -73,7 +74,7 @@ impl<'a> Lexer<'a> {
 
     /// Adds the next token to those before it. False at the end.
     #[inline]
-    pub(in super::super) fn push_next(&mut self, tokens: &mut Vec<Token>) -> bool {
+    pub fn push_next(&mut self, tokens: &mut Vec<Token>) -> bool {
         loop {
             let start = self.at;
             match self.bytes.get(start) {
@@ -142,6 +143,7 @@ impl<'a> Lexer<'a> {
             0x80.. if self.is_wide_space(at) => {
                 return (None, self.text.ceil_char_boundary(at + 1));
             }
+            0x80.. if let Some(end) = self.foreign_value() => (Kind::String, end),
             b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.. => self.word(),
             b',' => (Kind::Comma, at + 1),
             b'(' => {
@@ -165,7 +167,9 @@ impl<'a> Lexer<'a> {
             b'`' => self.quoted(Kind::Quoted, at, b'`', false),
             b'[' if self.bracket_quotes(before) => self.quoted(Kind::Quoted, at, b']', false),
             b';' if self.delimiter.is_none() => (Kind::Terminator, at + 1),
-            b'-' if next == b'-' => return (None, self.line_end()),
+            b'-' if next == b'-' && (self.dialect != Dialect::Mysql || !self.is_double_minus()) => {
+                return (None, self.line_end());
+            }
             b'/' if next == b'/' && self.dialect == Dialect::Snowflake => {
                 return (None, self.line_end());
             }
@@ -179,7 +183,9 @@ impl<'a> Lexer<'a> {
             0..=b' ' => return (None, at + 1),
             _ => match self.parameter(byte, before) {
                 Some(found) => found,
-                None if byte == b'#' && self.hash_is_comment() => return (None, self.line_end()),
+                None if byte == b'#' && self.hash_is_comment(before) => {
+                    return (None, self.line_end());
+                }
                 None if byte == b'#' && (next == b'#' || IN_WORD[next as usize]) => {
                     (Kind::Word, self.word_end(at + 2 - usize::from(next != b'#')))
                 }
@@ -235,6 +241,13 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn word(&self) -> (Kind, usize) {
         let mut end = self.word_end(self.at);
+        // Oracle's `serial#`
+        while self.bytes.get(end) == Some(&b'#')
+            && self.hash_is_in_names()
+            && !matches!(self.bytes.get(end + 1), Some(b'>' | b'{'))
+        {
+            end = self.word_end(end + 1);
+        }
         if let Some(delimiter) = self.delimiter {
             end = self.text[self.at..end].find(delimiter).map_or(end, |found| self.at + found);
         }
@@ -323,7 +336,21 @@ impl<'a> Lexer<'a> {
         let compares = before.kind(last) == Kind::Operator
             && !before.text(last.wrapping_sub(1)).starts_with('"')
             && !before.is(last, "*");
+        // No column has a name like an address, a pattern or a date.
+        let inside = &self.text[self.at + 1..end - 1];
         let is_value = compares
+            || (before.is(last, "when")
+                && !self.text[end..].trim_start().starts_with(['=', '<', '>', '!'])
+                && self.text[end..]
+                    .trim_start()
+                    .get(..4)
+                    .is_some_and(|next| next.eq_ignore_ascii_case("then"))
+                && !before.is(last.wrapping_sub(1), "case"))
+            || (matches!(before.kind(last), Kind::Comma | Kind::Open)
+                && (inside.contains('@')
+                    || inside.starts_with('%')
+                    || inside.contains("://")
+                    || !inside.contains(char::is_alphabetic)))
             || self.in_list && !before.is(last, "select")
             || before.is_any(last, &["like", "then", "else", "between"]);
         (
@@ -386,7 +413,11 @@ impl<'a> Lexer<'a> {
                 && !inner.contains([',', '\'', '"', '['])
         };
         match self.dialect {
-            Dialect::Mssql | Dialect::Sqlite => true,
+            Dialect::Mssql | Dialect::Sqlite => {
+                let is_subscript = self.follows_operand()
+                    && (self.peek(1).is_ascii_digit() || self.peek(1) == b'"');
+                !is_subscript && self.peek(1) != b'\''
+            }
             Dialect::Generic => {
                 !self.follows_operand()
                     && !before.is(before.len().wrapping_sub(1), "array")
@@ -396,13 +427,70 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn hash_is_comment(&self) -> bool {
+    fn hash_is_in_names(&self) -> bool {
+        matches!(
+            self.dialect,
+            Dialect::Generic | Dialect::Oracle | Dialect::Mssql | Dialect::Snowflake
+        )
+    }
+
+    /// In MySQL `a--1` is a difference. Its client reads `--text` at the start of a line as a comment.
+    fn is_double_minus(&self) -> bool {
+        self.follows_operand() && (self.peek(2).is_ascii_digit() || self.peek(2) == b'(')
+    }
+
+    /// A value that a word processor has put in other quotes, or an amount of money.
+    fn foreign_value(&self) -> Option<usize> {
+        let rest = &self.text[self.at..];
+        let first = rest.chars().next().filter(|first| !first.is_alphanumeric())?;
+        let start = self.at + first.len_utf8();
+        let is_quote = |c: char| "‘’‚“”„«»‹›「」´′″".contains(c);
+        if !is_quote(first) {
+            return Some(self.word_end(start));
+        }
+        let line = &self.text[start..self.line_end()];
+        let close = line.char_indices().find(|(at, c)| {
+            (is_quote(*c) || "'\"".contains(*c))
+                && !line[at + c.len_utf8()..].starts_with(char::is_alphanumeric)
+        });
+        Some(start + close.map_or(line.len(), |(at, c)| at + c.len_utf8()))
+    }
+
+    /// Where the dialect is not known, `#` may also start a temporary table or be an operator.
+    fn hash_is_comment(&self, before: Tokens<'_>) -> bool {
+        let last = before.len().wrapping_sub(1);
         let is_name = IN_WORD[self.peek(1) as usize]
             || (self.peek(1) == b'#' && IN_WORD[self.peek(2) as usize]);
-        matches!(self.dialect, Dialect::Mysql | Dialect::Bigquery)
-            || (!is_name
-                && self.peek(1) != b'>'
-                && (self.starts_line || self.dialect == Dialect::Generic))
+        match self.dialect {
+            Dialect::Mysql | Dialect::Bigquery => true,
+            Dialect::Clickhouse => !is_name,
+            _ if matches!(self.peek(1), b'>' | b'-') && !self.starts_line => false,
+            Dialect::Generic if is_name => {
+                let follows_value = before.is_literal(last)
+                    || matches!(before.kind(last), Kind::Terminator | Kind::End);
+                follows_value
+                    && self.bytes[..self.at].last().is_none_or(|byte| !byte.is_ascii_digit())
+            }
+            Dialect::Generic => self.starts_line || !self.starts_operand(self.at + 1),
+            // No statement starts so.
+            _ => !is_name && self.starts_line && before.len() == 0,
+        }
+    }
+
+    /// Whether code, and not the words of a comment, goes on at an offset.
+    fn starts_operand(&self, at: usize) -> bool {
+        let line = self.text[at..self.line_end()].trim();
+        let word = line.split([' ', ')', ',', ';']).next().unwrap_or_default();
+        let after = line[word.len()..].trim_start();
+        let is_value = word.parse::<i64>().is_ok()
+            || word.starts_with(['$', '?', ':'])
+            || word.trim_end_matches('.').contains('.');
+        let is_clause = ["from ", "and ", "as ", "or "].iter().any(|clause| {
+            after.get(..clause.len()).is_some_and(|start| start.eq_ignore_ascii_case(clause))
+        });
+        !word.is_empty()
+            && (after.starts_with(['=', '>', '<', '!', ')'])
+                || is_value && (after.is_empty() || after.starts_with([',', ';']) || is_clause))
     }
 
     fn comment(&mut self) -> (Option<Kind>, usize) {

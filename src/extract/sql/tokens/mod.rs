@@ -1,19 +1,24 @@
 //! SQL as tokens: lexing, cutting into statements, masking literals, and repairs for the parser.
 
+mod binding;
 mod lexer;
 mod masking;
+mod noise;
 mod repair;
 mod split;
 
 use std::ops::{Deref, Range};
 
-pub(crate) use lexer::{Lexer, lex};
-pub(super) use masking::{fingerprint, has_stray_quote, masked, masked_start, shown};
+pub(super) use binding::{named_subqueries, with_parameters, without_local_names};
+pub(super) use lexer::{Lexer, lex};
+pub(super) use masking::{
+    Certain, fingerprint, has_stray_quote, is_plain_word, masked, masked_start, shown_in_fault,
+};
 pub(super) use repair::{is_reserved, repaired};
 pub(super) use split::statements;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(super) enum Kind {
     Word,
     /// A name in quotes.
     Quoted,
@@ -40,7 +45,7 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Token {
+pub(super) struct Token {
     pub kind: Kind,
     pub starts_line: bool,
     pub start: usize,
@@ -126,6 +131,23 @@ impl<'a> Tokens<'a> {
 
     pub fn is_name(self, at: usize) -> bool {
         matches!(self.kind(at), Kind::Word | Kind::Quoted | Kind::Doubtful)
+    }
+
+    pub fn is_keyword(self, at: usize) -> bool {
+        self.kind(at) == Kind::Word
+            && sqlparser::keywords::ALL_KEYWORDS
+                .binary_search(&&*self.word(at).to_ascii_uppercase())
+                .is_ok()
+    }
+
+    /// Whether a dot stands before or after it.
+    pub fn is_qualified(self, at: usize) -> bool {
+        self.kind(at.wrapping_sub(1)) == Kind::Dot || self.kind(at + 1) == Kind::Dot
+    }
+
+    /// The tokens from `at` on.
+    pub fn from(self, at: usize) -> Self {
+        self.slice(at..self.len())
     }
 
     pub fn is_literal(self, at: usize) -> bool {

@@ -4,9 +4,10 @@
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Word};
 
-use super::super::Dialect;
 use super::masking::constant_list;
+use super::noise::{after_noise, is_table_hint};
 use super::{Kind, Tokens};
+use crate::extract::sql::Dialect;
 
 const UNITS: [&str; 12] = [
     "day", "days", "month", "months", "year", "years", "hour", "hours", "minute", "minutes",
@@ -14,7 +15,7 @@ const UNITS: [&str; 12] = [
 ];
 
 /// Whether a word, in lower case, is never taken for a name.
-pub(in super::super) fn is_reserved(word: &str) -> bool {
+pub(in crate::extract::sql) fn is_reserved(word: &str) -> bool {
     matches!(
         word,
         "select"
@@ -72,7 +73,7 @@ pub(in super::super) fn is_reserved(word: &str) -> bool {
 }
 
 /// `names` are keywords, in lower case, to read as names.
-pub(in super::super) fn repaired(
+pub(in crate::extract::sql) fn repaired(
     tokens: Tokens<'_>,
     dialect: Dialect,
     names: &[String],
@@ -106,6 +107,20 @@ struct Joins {
     /// Where in the output the right side of each join that still lacks its ON starts.
     open: Vec<usize>,
     latest: usize,
+    clause: Clause,
+    /// Whether the bracket is ODBC's `{oj ...}`, which is left out.
+    is_escape: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Clause {
+    #[default]
+    Other,
+    From,
+    /// The tables of an UPDATE, before its SET.
+    Update,
+    /// The target of a DELETE, after its FROM.
+    Delete,
 }
 
 impl Repair<'_> {
@@ -124,6 +139,25 @@ impl Repair<'_> {
             quote_style,
             keyword: Keyword::NoKeyword,
         }));
+    }
+
+    fn clause(&self) -> Clause {
+        self.joins.last().map_or(Clause::Other, |joins| joins.clause)
+    }
+
+    fn follow_clause(&mut self, word: &str) {
+        let last = self.at.wrapping_sub(1);
+        let clause = match word {
+            "from" if self.tokens.is(last, "delete") => Clause::Delete,
+            "from" if !self.tokens.is(last, "distinct") => Clause::From,
+            "update" if !self.tokens.is_any(last, &["for", "do", "then", "key"]) => Clause::Update,
+            "select" | "where" | "set" | "group" | "order" | "having" | "limit" | "returning"
+            | "window" | "qualify" => Clause::Other,
+            _ => return,
+        };
+        if let Some(joins) = self.joins.last_mut() {
+            joins.clause = clause;
+        }
     }
 
     /// A list of unknown values, which is no equality.
@@ -152,6 +186,16 @@ impl Repair<'_> {
             Kind::String => self.push(Token::SingleQuotedString(tokens.unquoted(at).into_owned())),
             Kind::Number | Kind::Parameter => return self.value(),
             Kind::Open if tokens.are(at, &["(", "+", ")"]) => return at + 3,
+            Kind::Open if is_table_hint(tokens, at) => return tokens.after(at),
+            Kind::Open if tokens.are(at, &["{", "oj"]) => {
+                self.joins.push(Joins {
+                    is_escape: true,
+                    clause: Clause::From,
+                    ..Joins::default()
+                });
+                return at + 2;
+            }
+            Kind::Close if self.joins.pop_if(|joins| joins.is_escape).is_some() => {}
             Kind::Open
                 if tokens.is(last, "in")
                     && (constant_list(tokens, at).is_some()
@@ -168,6 +212,10 @@ impl Repair<'_> {
             Kind::Close => {
                 self.joins.truncate(self.joins.len().max(2) - 1);
                 self.push(symbol(text));
+            }
+            Kind::Comma if self.clause() == Clause::Update => {
+                self.push(Token::make_keyword("CROSS"));
+                self.push(Token::make_keyword("JOIN"));
             }
             Kind::Comma => self.push(Token::Comma),
             Kind::Dot if tokens.kind(last) == Kind::Dot => {}
@@ -203,6 +251,12 @@ impl Repair<'_> {
     fn value(&mut self) -> usize {
         let (tokens, at, last) = (self.tokens, self.at, self.at.wrapping_sub(1));
         let text = tokens.text(at);
+        let follows_operand = tokens.kind(last) == Kind::Close
+            || (tokens.is_name(last) && !is_reserved(&tokens.word(last)));
+        let is_table = tokens.kind(last) == Kind::Comma
+            && self.clause() == Clause::From
+            && text.len() > 1
+            && !text[1..].starts_with(char::is_numeric);
         match (tokens.kind(at), &*tokens.word(last)) {
             (Kind::Number, _) => self.push(Token::Number(text.to_owned(), false)),
             // Oracle's `table@link`.
@@ -211,15 +265,26 @@ impl Repair<'_> {
                     && tokens.is_name(last)
                     && !is_reserved(&tokens.word(last))
                     && tokens.list[last].end == tokens.list[at].start => {}
+            // jsonb's `column ? key`
+            _ if text == "?"
+                && follows_operand
+                && (matches!(tokens.kind(at + 1), Kind::Parameter | Kind::String)
+                    || tokens.is(at + 1, "array")) =>
+            {
+                self.push(Token::StringConcat);
+            }
             (_, "in") => self.push_list(),
             (
                 _,
                 "date" | "time" | "timestamp" | "timestamptz" | "interval" | "zone" | "escape"
                 | "separator",
             ) => self.push(Token::SingleQuotedString(format!("{text}{at}"))),
+            _ if is_table => self.push_name(text, None),
             (_, "first" | "next") => self.push(Token::Number("1".to_owned(), false)),
             (_, "from" | "join" | "into" | "update")
-                if text.len() > 1 && !text[1..].starts_with(|c: char| c.is_ascii_digit()) =>
+                if !tokens.is(last.wrapping_sub(1), "distinct")
+                    && text.len() > 1
+                    && !text[1..].starts_with(|c: char| c.is_ascii_digit()) =>
             {
                 self.push_name(text, None)
             }
@@ -252,10 +317,19 @@ impl Repair<'_> {
             return at + 1;
         }
         let word = tokens.word(at);
-        if let Some(next) = self.skip_noise(&word, calls) {
+        if let Some(next) = after_noise(tokens, at, &word, self.dialect) {
             return next;
         }
+        let clause = self.clause();
+        self.follow_clause(&word);
         match &*word {
+            // T-SQL names the target, and then all tables.
+            "from" if clause == Clause::Delete => self.push(Token::make_keyword("USING")),
+            "delete" if at == 0 && !tokens.outermost(0).any(|from| tokens.is(from, "from")) => {
+                self.push(Token::make_keyword("DELETE"));
+                self.push(Token::make_keyword("FROM"));
+            }
+            "perform" | "sel" if at == 0 => self.push(Token::make_keyword("SELECT")),
             "operator" if calls => {
                 self.push(symbol(tokens.text(tokens.after(at + 1).saturating_sub(2))));
                 return tokens.after(at + 1);
@@ -287,7 +361,9 @@ impl Repair<'_> {
             }
             "div" | "mod" if !calls && self.dialect == Dialect::Mysql => self.push(Token::Mod),
             "where" | "select" | "set" => {
-                self.joins.last_mut().into_iter().for_each(|joins| joins.open.clear());
+                if let Some(joins) = self.joins.last_mut() {
+                    joins.open.clear();
+                }
                 self.push(Token::make_word(text, None));
             }
             _ if self.names.iter().any(|name| *name == *word)
@@ -298,87 +374,6 @@ impl Repair<'_> {
             _ => self.push(Token::make_word(text, None)),
         }
         at + 1
-    }
-
-    /// The position after a hint or option that has no bearing on the hypergraph.
-    fn skip_noise(&self, word: &str, calls: bool) -> Option<usize> {
-        let (tokens, at, last) = (self.tokens, self.at, self.at.wrapping_sub(1));
-        let leads_select = || {
-            tokens.is_any(last, &["select", "distinct", "all", "update", "delete"])
-                || tokens.word(last).starts_with("sql_")
-        };
-        match word {
-            "option" | "with"
-                if calls
-                    && !tokens.is_any(at + 2, &["select", "with"])
-                    && tokens.kind(last) != Kind::End
-                    && !self.reads_json() =>
-            {
-                Some(tokens.after(at + 1))
-            }
-            "use" | "force" | "ignore" if tokens.is_any(at + 1, &["index", "key"]) => (at + 2
-                ..at + 7)
-                .find(|&open| tokens.kind(open) == Kind::Open)
-                .map(|open| tokens.after(open)),
-            "top"
-                if leads_select()
-                    && (calls || matches!(tokens.kind(at + 1), Kind::Number | Kind::Parameter)) =>
-            {
-                let end = tokens.after(at + 1);
-                let end = end + usize::from(tokens.is(end, "percent"));
-                Some(if tokens.are(end, &["with", "ties"]) { end + 2 } else { end })
-            }
-            "straight_join" | "high_priority" | "low_priority" | "quick" | "ignore"
-                if leads_select() =>
-            {
-                Some(at + 1)
-            }
-            "sql_no_cache"
-            | "sql_cache"
-            | "sql_calc_found_rows"
-            | "sql_small_result"
-            | "sql_big_result"
-            | "sql_buffer_result" => Some(at + 1),
-            "hash" | "loop" | "merge" | "remote"
-                if tokens.is(at + 1, "join")
-                    && tokens.is_any(last, &["inner", "outer", "left", "right", "full"]) =>
-            {
-                Some(at + 1)
-            }
-            "final" if self.dialect == Dialect::Clickhouse => Some(at + 1),
-            "lock" if tokens.are(at + 1, &["in", "share", "mode"]) => Some(at + 4),
-            "with" if tokens.is_any(at + 1, &["rollup", "cube"]) && !tokens.is(at + 2, "as") => {
-                Some(at + 2)
-            }
-            "for"
-                if tokens.is_any(at + 1, &["update", "share", "xml", "json"])
-                    || tokens.are(at + 1, &["no", "key"])
-                    || tokens.are(at + 1, &["key", "share"]) =>
-            {
-                Some(
-                    tokens
-                        .outermost(at)
-                        .find(|&end| tokens.kind(end) == Kind::Close)
-                        .unwrap_or(tokens.len()),
-                )
-            }
-            "into" if tokens.is_any(at + 1, &["outfile", "dumpfile"]) => Some(
-                tokens.outermost(at).find(|&end| tokens.is(end, "from")).unwrap_or(tokens.len()),
-            ),
-            "only"
-                if tokens.is_any(last, &["from", "join", "update"])
-                    && tokens.is_name(at + 1)
-                    && !is_reserved(&tokens.word(at + 1)) =>
-            {
-                Some(at + 1)
-            }
-            _ => None,
-        }
-    }
-
-    /// Whether a `WITH (` here lists the columns of OPENJSON.
-    fn reads_json(&self) -> bool {
-        self.tokens.kind(self.at - 1) == Kind::Close && self.tokens.kind(self.at + 3) == Kind::Word
     }
 
     /// `a JOIN b JOIN c ON x ON y` becomes `a JOIN (b JOIN c ON x) ON y`.

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::super::Dialect;
 use super::{Kind, Tokens};
+use crate::extract::sql::Dialect;
 
 /// Words after which a verb belongs to the statement that is under way.
-const LEADS: [&str; 21] = [
+const LEADS: [&str; 22] = [
     "union",
     "all",
     "except",
@@ -28,6 +28,7 @@ const LEADS: [&str; 21] = [
     "grant",
     "revoke",
     "corresponding",
+    "query",
 ];
 const OBJECTS: [&str; 9] =
     ["table", "view", "index", "or", "temp", "temporary", "unique", "materialized", "database"];
@@ -46,7 +47,7 @@ struct Progress {
 }
 
 /// Replaces `ranges` by those of the statements. Without `unterminated`, only terminators end one.
-pub(in super::super) fn statements(
+pub(in crate::extract::sql) fn statements(
     tokens: Tokens<'_>,
     dialect: Dialect,
     unterminated: bool,
@@ -111,6 +112,7 @@ impl Progress {
                 (self.awaits_verb, self.takes_set) = (true, true)
             }
             "update" | "merge" | "alter" => (self.awaits_verb, self.takes_set) = (false, true),
+            "values" if tokens.is_any(self.start + 1, &["all", "first"]) => {}
             "select" | "values" | "delete" | "set" | "exec" | "execute" => {
                 (self.awaits_verb, self.takes_set) = (false, false)
             }
@@ -129,6 +131,15 @@ impl Progress {
                 || matches!(tokens.kind(last), Kind::Open | Kind::Comma)
                 || tokens.is(last, "|>")
         };
+        // Hive's `FROM t INSERT ... INSERT ...` is one statement, and so is SQL Server's `(@p int)SELECT`.
+        let has_parameters = tokens.kind(self.start + 1) == Kind::Parameter
+            && tokens.kind(self.start) == Kind::Open
+            && tokens.after(self.start) == at;
+        if has_parameters
+            || (tokens.is(self.start, "from") && tokens.is_any(at, &["insert", "select"]))
+        {
+            return false;
+        }
         if self.brackets > 0 {
             // A bracket was left open.
             return &*word == "select" && tokens.kind(last) != Kind::Close && !is_led();
