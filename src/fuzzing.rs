@@ -52,7 +52,7 @@ mod tests {
             for case in std::fs::read_to_string(file.unwrap().path()).unwrap().split("\n\n") {
                 let input: Vec<char> = case
                     .lines()
-                    .filter(|line| !line.starts_with(['@', '=', '!']))
+                    .filter(|line| !line.starts_with(['@', '=', '!']) && !line.starts_with("#!"))
                     .flat_map(|line| line.chars().chain(['\n']))
                     .collect();
                 for round in 0..30 {
@@ -75,9 +75,12 @@ mod tests {
             std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/fuzz")).unwrap()
         {
             let bytes = std::fs::read(file.unwrap().path()).unwrap();
-            [None, Some("sql"), Some("xcsp"), Some("sparql"), Some("datalog"), Some("hg")]
-                .into_iter()
-                .for_each(|kind| super::read(kind, &bytes));
+            super::read(None, &bytes);
+            for kind in
+                ["sql", "log", "xcsp", "sparql", "datalog", "hg", "flatzinc", "dimacs", "hmetis"]
+            {
+                super::read(Some(kind), &bytes);
+            }
             super::decomposition(&bytes);
         }
     }

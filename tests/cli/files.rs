@@ -79,7 +79,7 @@ fn a_folder_that_nobody_cleaned_loses_nothing_silently() {
         assert_eq!(
             problems,
             [
-                "README.md skipped",
+                "README.md warning",
                 "cut.gz fatal",
                 "d skipped",
                 "dangling fatal",

@@ -12,6 +12,57 @@ fn the_cases_give_their_hypergraphs() {
 }
 
 #[test]
+fn queries_count_in_routines_scripts_and_templates() {
+    run_cases(Scratch::new().write("schema.sql", SCHEMA), include_str!("../cases/routines.txt"));
+}
+
+#[test]
+fn each_dialect_is_read_with_its_own_syntax() {
+    run_cases(Scratch::new().write("schema.sql", SCHEMA), include_str!("../cases/dialects.txt"));
+}
+
+#[test]
+fn an_unrelated_schema_among_the_input_changes_no_width() {
+    let scratch = Scratch::new();
+    let queries = "SELECT r.x, r.z, s.x2, s.y, t.y2, t.z2, r.id FROM r, s, t;
+        SELECT r.id FROM r, s, t WHERE x = x2 AND y = y2 AND z2 = z;
+        SELECT 1 FROM r, s WHERE x = x2;";
+    let alone =
+        scratch.write("in/q.sql", queries).line("convert in --to json --strict").exits(0).shown();
+    assert!(alone.contains("r(id,x,z) s(x,y) t(z,y)"), "{alone}");
+    scratch
+        .write("in/other.sql", "CREATE TABLE r (id int, colour int); CREATE TABLE s (size int);");
+    assert_eq!(scratch.line("convert in --to json --strict").exits(0).shown(), alone);
+    scratch
+        .line("convert in/q.sql --schema in/other.sql")
+        .says("no column r.x (schema: in/other.sql)");
+}
+
+#[test]
+fn a_dbt_model_counts_once_and_in_its_compiled_form() {
+    let scratch = Scratch::new();
+    scratch
+        .write("p/dbt_project.yml", "name: shop")
+        .write("p/models/a.sql", "SELECT {{ all_of('x') }} FROM {{ ref('x') }}")
+        .write("p/models/b.sql", "SELECT k FROM {{ ref('y') }}")
+        .write("p/target/compiled/shop/models/a.sql", "SELECT k FROM x")
+        .write("p/target/run/shop/models/a.sql", "CREATE TABLE a AS (SELECT k FROM x)")
+        .write(
+            "p/target/manifest.json",
+            r#"{"nodes": {"a": {"compiled_code": "SELECT k FROM x"}}}"#,
+        );
+    assert_eq!(scratch.line("convert p --to json --strict").exits(0).shown(), "y(k) | x(k)");
+}
+
+#[test]
+fn the_summary_counts_views_that_nothing_uses() {
+    let scratch = Scratch::new();
+    scratch
+        .write("in/a.sql", "CREATE VIEW v AS SELECT k FROM x; CREATE VIEW w AS SELECT k FROM y;");
+    scratch.write("in/b.sql", "SELECT k FROM v;").line("convert in").says("nothing uses 1 view;");
+}
+
+#[test]
 fn the_nearest_schema_wins_unless_only_another_has_the_columns() {
     let scratch = Scratch::new();
     scratch

@@ -135,7 +135,8 @@ impl Run {
 }
 
 /// Runs a file of `tests/cases`. Each case is a paragraph: an input, `=> hypergraphs`, and `!! text`
-/// for each problem. A first line `@ flags` adds flags, and `#!` lines say what a case is about.
+/// for each problem. A line `@ flags` adds flags, `#= .ext` ends the file's name, and `#!` lines say
+/// what a case is about.
 pub fn run_cases(scratch: &Scratch, cases: &str) {
     let mut failures = String::new();
     for case in cases.split("\n\n") {
@@ -144,14 +145,17 @@ pub fn run_cases(scratch: &Scratch, cases: &str) {
         };
         let input: String = case
             .lines()
-            .filter(|line| !["@ ", "=>", "!!", "#!"].iter().any(|mark| line.starts_with(mark)))
+            .filter(|line| {
+                !["@ ", "=>", "!!", "#!", "#="].iter().any(|mark| line.starts_with(mark))
+            })
             .flat_map(|line| [line, "\n"])
             .collect();
+        let name = format!("case{}", marked("#=").collect::<String>());
         let run = scratch
-            .write("case", input)
-            .line(&format!("convert case --to json {}", marked("@ ").collect::<String>()));
+            .write(&name, input.replace("<ESC>", "\x1b"))
+            .line(&format!("convert {name} --to json {}", marked("@ ").collect::<String>()));
         let problems: Vec<&str> =
-            run.err.lines().filter(|line| line.starts_with("case:")).collect();
+            run.err.lines().filter(|line| line.starts_with(&format!("{name}:"))).collect();
         let are_expected = problems.len() == marked("!!").count()
             && problems.iter().zip(marked("!!")).all(|(found, wanted)| found.contains(wanted));
         if Some(&*run.shown()) != marked("=>").next() || !are_expected {
