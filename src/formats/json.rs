@@ -1,15 +1,16 @@
-//! Our own JSON for hypergraphs and decompositions.
+//! Our own JSON for hypergraphs, decompositions and proofs.
 
 use rustc_hash::FxHashMap;
 use serde::ser::{SerializeMap, Serializer};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::names::{Lookup, Portable, weight};
+use super::names::{Lookup, Portable, merge_repeats, weight};
 use super::{Claim, Malformed, Parsed};
-use crate::decomposition::{Decomposition, Measure, Node};
-use crate::hypergraph::{EdgeId, Hypergraph};
-use crate::input::line_at;
+use crate::decomposition::{Decomposition, Fraction, Measure, Node};
+use crate::hypergraph::{EdgeId, Hypergraph, VertexId};
+use crate::input::{excerpt, line_at};
+use crate::proof::Proof;
 
 /// Serialises as `[{"name": "r", "vertices": ["a", "b"]}]`.
 pub(crate) struct Edges<'a>(pub &'a Hypergraph);
@@ -137,4 +138,66 @@ fn claim(value: &Value, lookup: &Lookup<'_>) -> Result<Claim, String> {
         measure: value["measure"].as_str().and_then(Measure::from_name),
         width,
     })
+}
+
+/// A proof, under the hypergraph's own names.
+pub(crate) fn proof(graph: &Hypergraph, proof: &Proof) -> Value {
+    let name = |&vertex: &usize| match vertex < graph.vertex_count() {
+        true => Ok(graph.vertex_name(VertexId::new(vertex))),
+        false => Err(()),
+    };
+    proof.with_vertices(name).map_or(Value::Null, |named| json!(named))
+}
+
+/// What a line of `width --json` states and gives, not yet checked.
+pub(crate) struct Line {
+    pub measure: Option<Measure>,
+    /// The higher of `lower` and `lower_fraction`.
+    pub lower: Option<Fraction>,
+    pub decomposition: Option<Claim>,
+    pub proof: Option<Proof>,
+}
+
+/// Reads the lines of `width --json`. Each has a decomposition, a proof or both.
+pub(crate) fn read_lines(text: &str, graph: &Hypergraph) -> Parsed<Vec<Line>> {
+    let portable = Portable::of(graph);
+    let lookup = Lookup::new(graph, &portable);
+    let read = |(number, value): (u64, Value)| {
+        line(&value, &lookup).map_err(|message| Malformed::at(number, excerpt(&message, 300)))
+    };
+    values(text)?.into_iter().map(read).collect()
+}
+
+fn line(value: &Value, lookup: &Lookup<'_>) -> Result<Line, String> {
+    let mut line = Line { measure: None, lower: None, decomposition: None, proof: None };
+    if value["proof"].is_null() || !value["decomposition"].is_null() {
+        let mut claim = claim(value, lookup)?;
+        claim.tree.nodes.iter_mut().for_each(merge_repeats);
+        line.decomposition = Some(claim);
+    }
+    if !value["proof"].is_null() {
+        let named = Proof::<String>::deserialize(&value["proof"])
+            .map_err(|error| format!("`proof` is malformed: {error}"))?;
+        line.proof = Some(named.with_vertices(|name| lookup.vertex(name).map(VertexId::index))?);
+        line.measure = Option::deserialize(&value["measure"])
+            .map_err(|_| "`measure` must be hw, ghw or fhw".to_owned())?;
+        line.lower = stated_lower(value)?;
+    }
+    Ok(line)
+}
+
+fn stated_lower(value: &Value) -> Result<Option<Fraction>, String> {
+    let exact = Option::<Fraction>::deserialize(&value["lower_fraction"])
+        .map_err(|error| format!("`lower_fraction` is malformed: {error}"))?;
+    if value["lower"].is_null() {
+        return Ok(exact);
+    }
+    let number = value["lower"].as_f64().ok_or("`lower` must be a number")?;
+    // `lower` is mostly the fraction, rounded to a float, and then says nothing more.
+    let is_rounded = |exact: &Fraction| (exact.to_f64() - number).abs() <= number * 1e-15;
+    if exact.as_ref().is_some_and(is_rounded) {
+        return Ok(exact);
+    }
+    let rounded = value["lower"].to_string().parse().map_err(|_| "`lower` must be a number")?;
+    Ok(exact.max(Some(rounded)))
 }

@@ -1,5 +1,14 @@
 //! The arguments that prove lower bounds.
 
+use crate::proof::{Claim, Step};
+
+/// A proof without its bound: the vertices that it starts from, its steps and its claim.
+pub(super) struct Grounds {
+    pub vertices: Option<Vec<usize>>,
+    pub steps: Vec<Step>,
+    pub claim: Claim,
+}
+
 /// Why a lower bound holds. The module that makes an argument states its proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Argument {
@@ -7,6 +16,7 @@ pub(super) enum Argument {
     Cyclic,
     Clique,
     Connectivity,
+    Flow,
     Blocks,
     Minor,
     TopDown,
@@ -14,7 +24,7 @@ pub(super) enum Argument {
     Separators,
 }
 
-const ARGUMENTS: [(&str, &str); 9] = [
+const ARGUMENTS: [(&str, &str); 10] = [
     ("trivial", "A hypergraph with an edge needs a node of weight 1."),
     ("cyclic", "The hypergraph has no join tree, and only acyclic hypergraphs have width 1."),
     (
@@ -23,15 +33,19 @@ const ARGUMENTS: [(&str, &str); 9] = [
     ),
     (
         "connectivity",
-        "Each vertex lies in at most two edges, and fewer edges cannot cut the rest into halves, as some node must.",
+        "Deleting some vertices and dropping edges inside others, which never raises ghw, leaves a hypergraph in which each vertex lies in at most two edges. There, fewer edges cannot cut the rest into halves, as some node must.",
+    ),
+    (
+        "flow",
+        "Some bag meets half of the paths between chosen vertices, and each edge touches so few of them that the bag has no cheaper cover.",
     ),
     (
         "block-search",
-        "An exhaustive bottom-up search over potential maximal cliques found no narrower decomposition.",
+        "An exhaustive bottom-up search over potential maximal cliques found no narrower decomposition of a part of the hypergraph.",
     ),
     (
         "minor",
-        "Contracting vertices and merging edges never raises the width, and an exhaustive search found no narrower decomposition of what was left.",
+        "Deleting or contracting vertices and merging edges never raises the width, and an exhaustive search found no narrower decomposition of what was left.",
     ),
     ("top-down-search", "An exhaustive top-down search found no narrower hypertree decomposition."),
     (

@@ -5,9 +5,10 @@
 use std::sync::Mutex;
 
 use super::Bounds;
-use super::argument::Argument;
+use super::argument::{Argument, Grounds};
 use crate::decomposition::{Decomposition, Fraction, Measure};
 use crate::hypergraph::Hypergraph;
+use crate::proof::Proof;
 use crate::threads::lock;
 
 pub(super) struct Board<'a> {
@@ -15,6 +16,7 @@ pub(super) struct Board<'a> {
     /// By measure, in the order of [`Measure::ALL`].
     bounds: Mutex<[Bounds; 3]>,
     observer: &'a (dyn Fn(&Bounds) + Sync),
+    pub records_proofs: bool,
 }
 
 impl<'a> Board<'a> {
@@ -23,6 +25,7 @@ impl<'a> Board<'a> {
             graph,
             bounds: Mutex::new(Measure::ALL.map(|measure| Bounds::trivial(graph, measure))),
             observer,
+            records_proofs: true,
         }
     }
 
@@ -35,8 +38,24 @@ impl<'a> Board<'a> {
         self.learn(&checked);
     }
 
-    pub fn raise(&self, measure: Measure, lower: &Fraction, argument: Argument) {
-        self.learn(&Bounds::at_least(measure, lower.clone(), argument.name()));
+    /// Takes a lower bound. `grounds` is called only if it is a gain.
+    pub fn raise(
+        &self,
+        measure: Measure,
+        lower: &Fraction,
+        argument: Argument,
+        grounds: impl FnOnce() -> Grounds,
+    ) {
+        if lower <= self.get(measure).lower() {
+            return;
+        }
+        let mut raised = Bounds::at_least(measure, lower.clone(), argument.name());
+        if self.records_proofs {
+            let Grounds { vertices, steps, claim } = grounds();
+            raised =
+                raised.with_proof(Proof { measure, bound: lower.clone(), vertices, steps, claim });
+        }
+        self.learn(&raised);
     }
 
     pub fn learn(&self, known: &Bounds) {

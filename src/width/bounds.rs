@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::argument::Argument;
 use crate::decomposition::{Decomposition, Fraction, Measure, Violation, check};
 use crate::hypergraph::Hypergraph;
+use crate::proof::{Claim, Proof};
 
 /// A proved lower bound on a width, and an upper bound with its checked witness.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,13 +13,30 @@ pub struct Bounds {
     measure: Measure,
     lower: Fraction,
     lower_by: String,
+    proof: Option<Arc<Proof>>,
     witness: Option<Arc<(Fraction, Decomposition)>>,
 }
 
 impl Bounds {
     /// A lower bound that the argument `lower_by` has proved, and no upper bound.
     pub(crate) fn at_least(measure: Measure, lower: Fraction, lower_by: &str) -> Self {
-        Self { measure, lower, lower_by: lower_by.to_owned(), witness: None }
+        Self { measure, lower, lower_by: lower_by.to_owned(), proof: None, witness: None }
+    }
+
+    /// The same bounds with a proof of the lower one. One that states less is not taken.
+    pub(crate) fn with_proof(mut self, proof: Proof) -> Self {
+        if proof.bound_on(self.measure).is_some_and(|bound| bound >= self.lower) {
+            self.proof = Some(Arc::new(proof));
+        }
+        self
+    }
+
+    /// The same bounds, with the trivial lower one in the place of one that has no proof.
+    pub(super) fn proved_part(&self, graph: &Hypergraph) -> Self {
+        match self.proof {
+            Some(_) => self.clone(),
+            None => Self { witness: self.witness.clone(), ..Self::trivial(graph, self.measure) },
+        }
     }
 
     /// Checks a decomposition, and takes it if it is narrower than the one held. Says if it was.
@@ -43,11 +62,18 @@ impl Bounds {
         better
     }
 
-    /// Takes a proved lower bound if it is above the one held. Says if it was.
-    pub(crate) fn raise(&mut self, lower: Fraction, lower_by: &str) -> bool {
-        let better = lower > self.lower;
+    /// Takes the lower bound of a width that is no larger by definition, if it is higher, or as
+    /// high and alone has a proof.
+    fn borrow_lower(&mut self, other: &Self) -> bool {
+        let lower = match self.measure {
+            Measure::Fhw => other.lower.clone(),
+            _ => other.lower.ceil().into(),
+        };
+        let better = (&lower, other.proof.is_some()) > (&self.lower, self.proof.is_some());
         if better {
-            (self.lower, self.lower_by) = (lower, lower_by.to_owned());
+            self.lower = lower;
+            self.lower_by.clone_from(&other.lower_by);
+            self.proof.clone_from(&other.proof);
         }
         better
     }
@@ -65,6 +91,11 @@ impl Bounds {
     /// The name of the argument that proves the lower bound, such as `clique`.
     pub fn lower_by(&self) -> &str {
         &self.lower_by
+    }
+
+    /// The proof of the lower bound. Only a bound from an old dataset has none.
+    pub fn proof(&self) -> Option<&Proof> {
+        self.proof.as_deref()
     }
 
     /// The width of [`Self::decomposition`].
@@ -114,9 +145,23 @@ impl Bounds {
             "lower_fraction": self.lower.to_string(),
             "upper_fraction": self.upper().map(Fraction::to_string),
         });
-        at_most.into_iter().for_each(|k| line["answer"] = self.answer(k).into());
+        if let Some(k) = at_most {
+            line["answer"] = self.answer(k).into();
+        }
         line["decomposition"] =
             self.decomposition().map(|tree| crate::formats::json::nodes(graph, tree)).into();
+        line
+    }
+
+    /// A line of `width --json --proof`.
+    pub(crate) fn to_json_with_proof(
+        &self,
+        name: &str,
+        graph: &Hypergraph,
+        at_most: Option<&Fraction>,
+    ) -> serde_json::Value {
+        let mut line = self.to_json(name, graph, at_most);
+        line["proof"] = self.proof().map(|proof| crate::formats::json::proof(graph, proof)).into();
         line
     }
 }
@@ -141,7 +186,9 @@ impl Bounds {
     ) -> Result<[Self; 3], String> {
         let mut all = Measure::ALL.map(|measure| Self::trivial(graph, measure));
         for known in known {
-            all.iter_mut().for_each(|bounds| _ = bounds.learn(known));
+            for bounds in &mut all {
+                bounds.learn(known);
+            }
         }
         match all.iter().find(|bounds| bounds.is_contradictory()) {
             Some(bounds) => Err(format!(
@@ -153,11 +200,9 @@ impl Bounds {
     }
 
     pub(super) fn trivial(graph: &Hypergraph, measure: Measure) -> Self {
-        Self::at_least(
-            measure,
-            graph.edge_count().min(1).into(),
-            super::argument::Argument::Trivial.name(),
-        )
+        let lower = Fraction::from(graph.edge_count().min(1));
+        let proof = Proof::direct(measure, lower.clone(), Claim::Trivial);
+        Self::at_least(measure, lower, Argument::Trivial.name()).with_proof(proof)
     }
 
     pub(super) fn is_contradictory(&self) -> bool {
@@ -166,12 +211,7 @@ impl Bounds {
 
     /// Takes what follows from bounds on any measure. Says if that was a gain.
     pub(super) fn learn(&mut self, other: &Self) -> bool {
-        let lower = if self.measure == Measure::Fhw {
-            other.lower.clone()
-        } else {
-            other.lower.ceil().into()
-        };
-        let raised = self.measure <= other.measure && self.raise(lower, &other.lower_by);
+        let raised = self.measure <= other.measure && self.borrow_lower(other);
         (self.measure >= other.measure && self.borrow_witness(other)) | raised
     }
 }

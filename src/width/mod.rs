@@ -45,14 +45,21 @@ pub(crate) fn widths_observed(
             observer(bounds);
         }
     };
-    let board = Board::new(graph, &wanted);
-    options.known.iter().for_each(|known| board.learn(known));
+    let mut board = Board::new(graph, &wanted);
+    board.records_proofs = options.uses(Technique::Proofs);
+    // A lower bound without a proof waits until the end, so that the search proves it again.
+    for known in &options.known {
+        board.learn(&known.proved_part(graph));
+    }
     let graph = sparse::Sparse::of(graph);
     match options.algorithm {
         Some(algorithm) => on_deep_stacks([()], |()| {
             named::run(algorithm, &graph, &board, options, budget.clone())
         }),
         None => portfolio::run(&graph, &board, options, budget),
+    }
+    for known in &options.known {
+        board.learn(known);
     }
     options.measures.iter().map(|&measure| board.get(measure)).collect()
 }

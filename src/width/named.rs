@@ -12,6 +12,7 @@ use super::tree::{Covered, Rooted, assemble, decomposition};
 use super::{Algorithm, WidthOptions};
 use crate::decomposition::{Fraction, Measure};
 use crate::hypergraph::bits::Bits;
+use crate::proof::Claim;
 
 pub(super) fn run(
     algorithm: Algorithm,
@@ -48,7 +49,11 @@ impl Run<'_> {
         let most = self.graph.edges.len().max(1);
         for k in asked.map_or(1..=most, |k| k.floor().clamp(1, most)..=k.floor().min(most)) {
             let Some(nodes) = self.decide(dense, k, budget)? else {
-                self.board.raise(measure, &(k + 1).into(), argument);
+                let claim = match measure {
+                    Measure::Hw => Claim::NoHypertree,
+                    _ => Claim::NoBlocksFit { root: Vec::new() },
+                };
+                self.board.raise(measure, &(k + 1).into(), argument, || self.kernel.grounds(claim));
                 continue;
             };
             self.board.offer(measure, self.kernel.lift(self.graph, nodes.clone()));

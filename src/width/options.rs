@@ -117,4 +117,6 @@ pub(crate) enum Technique {
     Minors,
     /// Following a generalized decomposition in the search for hw
     Guidance,
+    /// Recording the proofs of lower bounds
+    Proofs,
 }

@@ -146,6 +146,11 @@ impl Sparse {
 }
 
 impl Derived {
+    /// For each vertex, one of the larger hypergraph. Deleting all others there gives this one.
+    pub fn representatives(&self) -> Vec<usize> {
+        self.twins.iter().map(|twins| twins[0]).collect()
+    }
+
     /// A bag of this hypergraph as a bag of the larger one.
     pub fn lift(&self, bag: &[usize]) -> Bag {
         let mut lifted: Bag = bag.iter().flat_map(|&vertex| &self.twins[vertex]).copied().collect();

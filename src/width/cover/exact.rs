@@ -8,23 +8,57 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use super::simplex::{Program, Simplex};
+use super::simplex::{Loader, Program, Simplex};
 use crate::decomposition::Fraction;
+use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Timed};
+use crate::width::dense::Dense;
 
 /// The scale for weights whose common denominator is too large for a float to show.
 const FINE: f64 = (1u64 << 36) as f64;
 
-fn scaled(weights: &[f64], determinant: f64) -> Vec<usize> {
+fn scaled(weights: &[f64], determinant: f64) -> Vec<u64> {
     let scale = if (0.5..FINE).contains(&determinant) { determinant.round() } else { FINE };
-    weights.iter().map(|weight| (weight.min(1.0) * scale).round() as usize).collect()
+    weights.iter().map(|weight| (weight.min(1.0) * scale).round() as u64).collect()
 }
 
-/// A proved lower bound on the program's value, as a numerator and a denominator.
-pub(super) fn packed(program: &Program, simplex: &Simplex) -> (usize, usize) {
-    let weights = scaled(&simplex.packing(), simplex.determinant);
-    let heaviest = program.rows().map(|row| row.iter().map(|&column| weights[column]).sum()).max();
-    (weights.iter().sum(), heaviest.unwrap_or(1).max(1))
+/// Whole weights on the columns of a program.
+pub(in crate::width) struct Packing {
+    pub weights: Vec<u64>,
+    /// The most that a row holds.
+    pub load: u64,
+}
+
+impl Packing {
+    /// The packing of a simplex, in whole numbers.
+    pub(super) fn of(program: &Program, simplex: &Simplex) -> Self {
+        let weights = scaled(&simplex.packing(), simplex.determinant);
+        let loads = program.rows().map(|row| row.iter().map(|&column| weights[column]).sum());
+        let load = loads.max().unwrap_or(0).max(1);
+        Self { weights, load }
+    }
+
+    pub fn total(&self) -> u64 {
+        self.weights.iter().sum()
+    }
+
+    /// The lower bound that it proves on each cover.
+    pub fn value(&self) -> Fraction {
+        Fraction(BigRational::new(self.total().into(), self.load.into()))
+    }
+}
+
+/// A packing of the vertices of `bag`, ascending, that is optimal or very nearly so.
+pub(in crate::width) fn heaviest_packing<const W: usize>(
+    graph: &Dense<W>,
+    bag: Bits<W>,
+    budget: &mut Budget,
+) -> Timed<Packing> {
+    let mut program = Program::default();
+    let mut simplex = Simplex::default();
+    Loader::default().load(graph, bag, &mut program, budget)?;
+    simplex.solve(&program, f64::INFINITY, budget)?;
+    Ok(Packing::of(&program, &simplex))
 }
 
 /// A cover near the one of a finished simplex, and whether it is proved to be optimal.
@@ -35,15 +69,12 @@ pub(super) fn rounded_cover(program: &Program, simplex: &Simplex) -> Option<(Vec
         row.iter().for_each(|&column| loads[column] += weight);
     }
     let lightest = loads.into_iter().min().filter(|&load| load > 0)?;
-    let (packing, heaviest) = packed(program, simplex);
-    let optimal = weights.iter().sum::<usize>() as u128 * heaviest as u128
-        == packing as u128 * lightest as u128;
-    let fraction = |&weight: &usize| {
-        if weight == 0 {
-            Fraction::default()
-        } else {
-            Fraction::new(weight.min(lightest), lightest)
-        }
+    let packing = Packing::of(program, simplex);
+    let optimal = u128::from(weights.iter().sum::<u64>()) * u128::from(packing.load)
+        == u128::from(packing.total()) * u128::from(lightest);
+    let fraction = |&weight: &u64| match weight {
+        0 => Fraction::default(),
+        _ => Fraction(BigRational::new(weight.min(lightest).into(), lightest.into())),
     };
     Some((weights.iter().map(fraction).collect(), optimal))
 }

@@ -102,11 +102,12 @@ impl<const W: usize> Fits<W> {
         {
             return Ok(true);
         }
-        let (packed, load) = exact::packed(&self.program, &self.simplex);
+        let packing = exact::Packing::of(&self.program, &self.simplex);
         let reaches = |(top, bottom): (u64, u64)| {
-            packed as u128 * u128::from(bottom) >= u128::from(top) * load as u128
+            u128::from(packing.total()) * u128::from(bottom)
+                >= u128::from(top) * u128::from(packing.load)
         };
-        if self.ratio.map_or_else(|| Fraction::new(packed, load) >= self.limit, reaches) {
+        if self.ratio.map_or_else(|| packing.value() >= self.limit, reaches) {
             return Ok(false);
         }
         Ok(exact::optimal_cover(&self.program, budget)?.iter().sum::<Fraction>() < self.limit)

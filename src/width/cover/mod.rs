@@ -9,6 +9,7 @@ mod simplex;
 mod witness;
 
 pub(super) use cost::Costs;
+pub(super) use exact::heaviest_packing;
 pub(super) use fits::Fits;
 pub(super) use integral::SetCover;
 pub(super) use witness::{cover_bags, greedy_cover};

@@ -1,15 +1,8 @@
 //! Smaller hypergraphs whose ghw and fhw are at most those of a given one.
 //!
-//! Each of three steps takes a vertex v away, and turns any decomposition into one that is no wider.
-//!
-//! - **Deleting** v: take it out of each bag.
-//! - **Contracting** v into a neighbour u, which takes its place in its edges: write u for v in each
-//!   bag. The two met in a bag, so the bags with u stay connected, and what covered v covers u.
-//! - **Merging** the edges of v into one (a dilution of Lanzinger, 2022): write the new edge for v in
-//!   each bag. Each of its vertices met v in a bag, so their bags stay connected. The old edges
-//!   weighed at least 1 in such a bag's cover, and the new edge takes their weight.
-//!
-//! So a lower bound on the result is one on the whole.
+//! Each step deletes a vertex, contracts it into a neighbour or merges its edges (a dilution of
+//! Lanzinger, 2022). `proof/derivation.rs` says why none raises the width, so a lower bound on the
+//! result is one on the whole.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -17,15 +10,17 @@ use std::collections::BinaryHeap;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use crate::proof::Step;
 use crate::width::budget::{Budget, Timed};
 use crate::width::sparse::{Bag, Marks, Sparse};
 
 /// Takes vertices with few neighbours away until at most `size` are left. Those that are gone keep
-/// their numbers and lie in no edge.
+/// their numbers and lie in no edge. The steps are written to `record`.
 pub(in crate::width) fn minor(
     graph: &Sparse,
     size: usize,
     random: &mut ChaCha8Rng,
+    mut record: Option<&mut Vec<Step>>,
     budget: &mut Budget,
 ) -> Timed<Sparse> {
     budget.spend(20 * graph.size())?;
@@ -59,10 +54,19 @@ pub(in crate::width) fn minor(
         // Where a neighbour sees all the others, a contraction would only make covers cheaper.
         let is_dominated = partners.iter().any(|&(shared, ..)| shared == near.len());
         let edges = work.delete(vertex);
-        match partners.into_iter().min().filter(|_| !is_dominated) {
-            Some(_) if merges && edges.len() == 2 => work.merge(edges[1], edges[0]),
-            Some((.., partner)) => edges.into_iter().for_each(|edge| work.add(partner, edge)),
-            None => {}
+        let step = match partners.into_iter().min().filter(|_| !is_dominated) {
+            Some(_) if merges && edges.len() == 2 => {
+                work.merge(edges[1], edges[0]);
+                Step::Merge(vertex)
+            }
+            Some((.., partner)) => {
+                edges.into_iter().for_each(|edge| work.add(partner, edge));
+                Step::Contract(vertex, partner)
+            }
+            None => Step::Delete(vertex),
+        };
+        if let Some(record) = &mut record {
+            record.push(step);
         }
     }
     work.graph.edges.iter_mut().for_each(|edge| edge.sort_unstable());

@@ -14,6 +14,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Context;
 use super::parts::Parts;
 use crate::decomposition::Measure;
+use crate::proof::Claim;
 use crate::width::Technique;
 use crate::width::argument::Argument;
 use crate::width::budget::{Budget, Timed};
@@ -138,7 +139,8 @@ impl Hypertree {
                 return Ok(true);
             }
             Outcome::Refuted => {
-                context.board.raise(Measure::Hw, &(k + 1).into(), Argument::TopDown)
+                let grounds = || kernel.grounds(Claim::NoHypertree);
+                context.board.raise(Measure::Hw, &(k + 1).into(), Argument::TopDown, grounds);
             }
             Outcome::Unknown | Outcome::OutOfMemory => {}
         }

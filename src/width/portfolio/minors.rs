@@ -8,6 +8,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::tasks::{Assignment, Task};
 use crate::decomposition::Fraction;
+use crate::proof::{Claim, Step};
 use crate::width::argument::Argument;
 use crate::width::budget::{Budget, Timed};
 use crate::width::cover::CLOSE;
@@ -37,6 +38,8 @@ pub(super) struct Minors {
     patience: u64,
     /// The search that is under way, its limit, and its steps so far.
     current: Option<(Run, Fraction, u64)>,
+    /// The steps that lead to its minor.
+    derivation: Vec<Step>,
     /// Falls each time that only a minor of nearly the part's size could be wide enough.
     share: f64,
     has_started: bool,
@@ -49,6 +52,7 @@ impl Minors {
             size: (graph.vertex_count() / 2).min(32),
             patience: 30_000_000,
             current: None,
+            derivation: Vec::new(),
             share: 1.5,
             has_started: false,
         }
@@ -62,9 +66,16 @@ impl Minors {
         limit: &Fraction,
         budget: &mut Budget,
     ) -> Timed<Option<Run>> {
-        let small = minor(&assignment.part.derived.graph, self.size, &mut self.random, budget)?;
-        let parts = split(&small, true, budget)?.parts.into_iter().map(|part| part.graph);
-        let Some(graph) = parts.max_by_key(Sparse::vertex_count) else { return Ok(None) };
+        self.derivation.clear();
+        let record = assignment.context.board.records_proofs.then_some(&mut self.derivation);
+        let whole = &assignment.part.derived.graph;
+        let small = minor(whole, self.size, &mut self.random, record, budget)?;
+        let parts = split(&small, true, budget)?.parts;
+        let Some(part) = parts.into_iter().max_by_key(|part| part.graph.vertex_count()) else {
+            return Ok(None);
+        };
+        self.derivation.push(Step::Keep(part.representatives()));
+        let graph = part.graph;
         let (cost, memory, width) = (assignment.cost(), assignment.cache_memory(), limit.to_f64());
         let mut for_local = 3 * (self.size as u64).pow(3);
         Ok(with_words!(graph.vertex_count(), W => {
@@ -124,7 +135,11 @@ impl Task for Minors {
             let outcome = run(until - before, budget)?;
             let used = used + budget.spent() - before;
             match outcome {
-                Outcome::Refuted => assignment.raise(&limit, Argument::Minor),
+                Outcome::Refuted => {
+                    let steps = std::mem::take(&mut self.derivation);
+                    let proof = || (steps, Claim::NoBlocksFit { root: Vec::new() });
+                    assignment.raise(&limit, Argument::Minor, proof);
+                }
                 Outcome::Found(_) => self.grow(vertices),
                 Outcome::Unknown if used < self.patience => self.current = Some((run, limit, used)),
                 Outcome::Unknown | Outcome::OutOfMemory => {

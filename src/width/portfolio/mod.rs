@@ -14,7 +14,7 @@ mod worker;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::argument::Argument;
+use super::argument::{Argument, Grounds};
 use super::board::Board;
 use super::budget::{Budget, Timed};
 use super::sparse::Sparse;
@@ -22,6 +22,7 @@ use super::tree::{Covered, decomposition, join_tree};
 use super::upper::single_bag;
 use super::{WidthOptions, on_deep_stacks};
 use crate::decomposition::Measure;
+use crate::proof::Claim;
 use parts::Parts;
 use worker::Worker;
 
@@ -57,7 +58,8 @@ pub(super) fn run(graph: &Sparse, board: &Board<'_>, options: &WidthOptions, fir
         };
         return board.offer(Measure::Hw, decomposition(shape.into_iter().map(node).collect()));
     }
-    board.raise(Measure::Ghw, &2.into(), Argument::Cyclic);
+    let cyclic = || Grounds { vertices: None, steps: Vec::new(), claim: Claim::Cyclic };
+    board.raise(Measure::Ghw, &2.into(), Argument::Cyclic, cyclic);
     board.offer(Measure::Hw, single_bag(graph));
     let (mut first_budget, mut parts) = (Some(first_budget), None);
     let mut workers: Vec<Worker> = (0..context.threads()).map(Worker::new).collect();

@@ -6,9 +6,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::Context;
 use crate::decomposition::{Fraction, Measure};
+use crate::proof::{Claim, Step};
 use crate::threads::lock;
 use crate::width::Technique;
-use crate::width::argument::Argument;
+use crate::width::argument::{Argument, Grounds};
 use crate::width::budget::{Budget, Timed};
 use crate::width::cover::{Cost, cover_bags};
 use crate::width::lower::Dual;
@@ -60,9 +61,23 @@ impl Part {
     }
 
     /// Reports that no decomposition of this part has bags that all cost less than `lower`.
-    pub fn raise(&self, context: Context<'_>, cost: Cost, lower: &Fraction, argument: Argument) {
+    /// `proof` gives the steps from this part, and the claim about what they leave.
+    pub fn raise(
+        &self,
+        context: Context<'_>,
+        cost: Cost,
+        lower: &Fraction,
+        argument: Argument,
+        proof: impl FnOnce() -> (Vec<Step>, Claim),
+    ) {
         let measure = if self.cost(Measure::Fhw) == cost { Measure::Fhw } else { Measure::Ghw };
-        context.board.raise(measure, lower, argument);
+        context.board.raise(measure, lower, argument, || {
+            let (mut steps, claim) = proof();
+            if measure == Measure::Fhw && cost == Cost::Integral {
+                steps.insert(0, Step::WholeCovers);
+            }
+            Grounds { vertices: Some(self.derived.representatives()), steps, claim }
+        });
     }
 
     pub fn best(&self, cost: Cost) -> Arc<Solution> {
@@ -104,7 +119,8 @@ impl Parts {
             let part = Part { derived, has_whole_covers, best, recent, ledger };
             if let Some(dual) = dual {
                 let bound = dual.connectivity_bound(1, &mut budget.third()).unwrap_or(0);
-                part.raise(context, Cost::Integral, &bound.into(), Argument::Connectivity);
+                let proof = || (Vec::new(), Claim::Connectivity);
+                part.raise(context, Cost::Integral, &bound.into(), Argument::Connectivity, proof);
             }
             all.push(part);
         }

@@ -8,11 +8,12 @@ use super::minors::Minors;
 use super::parts::{Part, Parts};
 use crate::decomposition::{Fraction, Measure};
 use crate::hypergraph::bits::Bits;
+use crate::proof::{Claim, Step};
 use crate::threads::lock;
 use crate::width::Technique;
 use crate::width::argument::Argument;
 use crate::width::budget::{Budget, Timed};
-use crate::width::cover::{CLOSE, Cost, Fits};
+use crate::width::cover::{CLOSE, Cost, Fits, heaviest_packing};
 use crate::width::dense::{Dense, with_words};
 use crate::width::lower::cliques;
 use crate::width::search::Outcome;
@@ -75,8 +76,13 @@ impl Assignment<'_> {
         Ok(())
     }
 
-    pub fn raise(&self, lower: &Fraction, argument: Argument) {
-        self.part.raise(self.context, self.cost(), lower, argument);
+    pub fn raise(
+        &self,
+        lower: &Fraction,
+        argument: Argument,
+        proof: impl FnOnce() -> (Vec<Step>, Claim),
+    ) {
+        self.part.raise(self.context, self.cost(), lower, argument, proof);
     }
 
     /// The memory for this part, on all threads.
@@ -129,6 +135,31 @@ struct Cliques<const W: usize> {
     patience: u64,
 }
 
+impl<const W: usize> Cliques<W> {
+    /// Raises the lower bound to what `clique` costs.
+    fn price(
+        &self,
+        assignment: &Assignment<'_>,
+        clique: Bits<W>,
+        budget: &mut Budget,
+    ) -> Timed<()> {
+        let proof = |packing| (vec![Step::Keep(Vec::from_iter(clique))], Claim::Clique { packing });
+        if assignment.cost() == Cost::Fractional {
+            let packing = heaviest_packing(&self.graph, clique, budget)?;
+            assignment.raise(&packing.value(), Argument::Clique, || proof(Some(packing.weights)));
+            return Ok(());
+        }
+        while !assignment.is_narrow_enough() {
+            let limit = assignment.limit();
+            if Fits::new(Cost::Integral, &limit, 0).fits(&self.graph, clique, budget)? {
+                break;
+            }
+            assignment.raise(&limit, Argument::Clique, || proof(None));
+        }
+        Ok(())
+    }
+}
+
 impl<const W: usize> Task for Cliques<W> {
     fn run(
         &mut self,
@@ -137,16 +168,12 @@ impl<const W: usize> Task for Cliques<W> {
         budget: &mut Budget,
     ) -> Timed<Option<f64>> {
         while let Some(&clique) = self.cliques.last().filter(|_| !assignment.is_narrow_enough()) {
-            let limit = assignment.limit();
-            let mut fits = Fits::new(assignment.cost(), &limit, 0);
-            match budget.within(self.patience, |budget| fits.fits(&self.graph, clique, budget))? {
-                Some(true) => drop(self.cliques.pop()),
-                Some(false) => assignment.raise(&limit, Argument::Clique),
-                None => {
-                    self.patience *= 2;
-                    return Ok(Some(0.1));
-                }
+            let attempt = |budget: &mut Budget| self.price(assignment, clique, budget);
+            if budget.within(self.patience, attempt)?.is_none() {
+                self.patience *= 2;
+                return Ok(Some(0.1));
             }
+            self.cliques.pop();
         }
         Ok(None)
     }
@@ -238,7 +265,10 @@ impl<const W: usize> Task for Exact<W> {
                     assignment.offer(bags, true, budget)?;
                     break;
                 }
-                Outcome::Refuted => assignment.raise(&limit, Argument::Blocks),
+                Outcome::Refuted => {
+                    let proof = || (Vec::new(), Claim::NoBlocksFit { root: Vec::new() });
+                    assignment.raise(&limit, Argument::Blocks, proof);
+                }
                 Outcome::Unknown => break,
                 Outcome::OutOfMemory => return Ok(Some(0.01)),
             }

@@ -3,6 +3,8 @@
 //! An edge inside another stays, since dropping it can raise hw.
 
 use crate::decomposition::Decomposition;
+use crate::proof::Claim;
+use crate::width::argument::Grounds;
 use crate::width::budget::{Budget, Timed};
 use crate::width::sparse::{Bag, Derived, Sparse};
 use crate::width::tree::{Covered, Rooted, decomposition};
@@ -14,6 +16,11 @@ impl Kernel {
         let shared: Bag =
             (0..graph.vertex_count()).filter(|&vertex| graph.incident[vertex].len() > 1).collect();
         graph.induced(&shared, false, budget).map(Self)
+    }
+
+    /// The grounds for a claim about the kernel.
+    pub fn grounds(&self, claim: Claim) -> Grounds {
+        Grounds { vertices: Some(self.0.representatives()), steps: Vec::new(), claim }
     }
 
     /// A decomposition of `graph` from one of its kernel, whose nodes come parents first.

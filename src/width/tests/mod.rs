@@ -1,6 +1,7 @@
 //! Holds each search and each lower bound against brute force. No test looks at a clock.
 
 mod brute_force;
+mod proofs;
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
@@ -76,6 +77,7 @@ fn assert_sound(graph: &Hypergraph, bounds: &Bounds, truth: &[f64; 3]) {
         bounds.lower_by(),
         masks(graph)
     );
+    proofs::assert_proved(graph, bounds);
     if let Some(tree) = bounds.decomposition() {
         assert_eq!(check(graph, tree, bounds.measure()).as_ref().ok(), bounds.upper());
         assert!(
@@ -128,7 +130,7 @@ fn the_block_search_agrees_with_brute_force_on_its_own() {
     let without: Vec<Technique> = Technique::value_variants()
         .iter()
         .copied()
-        .filter(|technique| *technique != Technique::BlockSearch)
+        .filter(|technique| ![Technique::BlockSearch, Technique::Proofs].contains(technique))
         .collect();
     for (threads, (graph, truth)) in [1, 1, 3].into_iter().cycle().zip(&*CASES) {
         for measure in [Measure::Ghw, Measure::Fhw] {
@@ -317,7 +319,8 @@ fn no_minor_is_wider_than_its_hypergraph() {
     let (mut random, mut as_wide) = (seeded(10), 0);
     for (at, (graph, truth)) in CASES.iter().enumerate() {
         let size = graph.vertex_count().saturating_sub(1 + at % 3).max(1);
-        let small = minor(&Sparse::of(graph), size, &mut random, &mut Budget::unlimited()).unwrap();
+        let small =
+            minor(&Sparse::of(graph), size, &mut random, None, &mut Budget::unlimited()).unwrap();
         let small = from_sets(small.edges.into_iter().filter(|edge| !edge.is_empty()));
         assert_eq!(small.vertex_count(), size);
         let [_, ghw, fhw] = brute_force::widths(&small);
@@ -348,6 +351,7 @@ fn the_bounds_from_minors_agree_with_the_block_search_on_larger_inputs() {
                 },
             );
         assert!(whole.is_exact() && by_minors.lower() <= whole.lower(), "{by_minors}, {whole}");
+        proofs::assert_proved(&graph, &by_minors);
         exact += usize::from(by_minors.lower_by() == "minor" && by_minors.is_exact());
     }
     assert!(exact >= 4, "{exact}");
