@@ -1,7 +1,9 @@
 //! The `width` command.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use super::Console;
@@ -13,14 +15,15 @@ use crate::error::{Error, Result};
 use crate::extract::Extracted;
 use crate::formats::{TreeFormat, gml, htd};
 use crate::text::printable;
-use crate::width::{Algorithm, Bounds, Technique, widths};
+use crate::threads::{contain, lock};
+use crate::width::{Algorithm, Bounds, Technique, WidthOptions, widths_observed};
 
 /// Compute hw, ghw and fhw, each with a lower bound and a checked decomposition
 ///
 /// A timeout or Ctrl-C gives the best bounds so far.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  hyperbench width query.sql\n  hyperbench width grid.hg --measure ghw --at-most 4 --timeout 60\n  hyperbench width grid.hgr --measure hw --out grid.htd"
+    after_help = "Examples:\n  hyperbench width query.sql\n  hyperbench width grid.hg --measure ghw --at-most 4 --timeout 60\n  hyperbench width grid.hgr --measure hw --out grid.htd\n  hyperbench width grid.hg --json --proof > grid.json"
 )]
 pub(super) struct Args {
     /// Files, folders or archives of any kind; - for standard input
@@ -35,6 +38,9 @@ pub(super) struct Args {
     /// Print one JSON object for each hypergraph and measure
     #[arg(long, conflicts_with = "to")]
     json: bool,
+    /// Add the proof of each lower bound to the JSON, for `check`
+    #[arg(long)]
+    proof: bool,
     /// Print the decompositions in this format, or write them in it with --out
     #[arg(long, value_name = "FORMAT")]
     to: Option<TreeFormat>,
@@ -69,8 +75,9 @@ fn format_of(path: &Path) -> Option<TreeFormat> {
 
 pub(super) fn run(args: Args, console: &Console) -> Result<()> {
     let mut options = args.search.options(Duration::from_secs(10), console.threads());
-    (options.algorithm, options.at_most, options.without) =
-        (args.algorithm, args.at_most.clone(), args.without.clone());
+    options.algorithm = args.algorithm;
+    options.at_most.clone_from(&args.at_most);
+    options.without.clone_from(&args.without);
     if let Some(own) = args.algorithm.map(Algorithm::measure) {
         if args.search.measure.iter().any(|measure| *measure != own) {
             return Err(Error::wrong_call(format!(
@@ -86,18 +93,20 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
             "a file of this format holds one decomposition; choose one with --measure, or give --out a folder",
         ));
     }
+    let writes_json = format == TreeFormat::Json && (args.to.is_some() || args.out.is_some());
+    if args.proof && !args.json && !writes_json {
+        return Err(Error::wrong_call("only JSON holds a proof; add --json"));
+    }
     let mut folder =
         args.out.as_deref().filter(|_| file.is_none()).map(Folder::create).transpose()?;
-    let (mut out, mut written) = (console.out(), None);
+    let mut out = console.out();
+    let mut has_written = false;
     console.each_hypergraph(&args.paths, &args.input.options(console), |extracted| {
         options.stop = Some(console.stop_on_interrupt());
         let mut content = Vec::new();
-        for bounds in crate::threads::contain(|| widths(&extracted.hypergraph, &options))
-            .inspect_err(|panic| console.error(format!("{}: {panic}", extracted.source)))
-            .unwrap_or_default()
-        {
+        for bounds in search(&extracted, &options, console) {
             let write = |out: &mut dyn Write, format| {
-                write_decomposition(out, format, &extracted, &bounds, args.at_most.as_ref())
+                write_decomposition(out, format, &extracted, &bounds, &args)
             };
             if bounds.decomposition().is_none() && format != TreeFormat::Json {
                 console.say(format_args!(
@@ -126,7 +135,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
         }
         out.flush()?;
         if let Some(path) = file.filter(|_| !content.is_empty()) {
-            if written.replace(()).is_some() {
+            if std::mem::replace(&mut has_written, true) {
                 return Err(Error::wrong_call(format!(
                     "{} holds the first hypergraph's decomposition; for all, give --out a folder",
                     path.display()
@@ -138,16 +147,36 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
     })
 }
 
+/// The bounds, which the progress line shows while they move. A panic costs only this hypergraph.
+fn search(extracted: &Extracted, options: &WidthOptions, console: &Console) -> Vec<Bounds> {
+    let bar = console.bar("searching", options.measures.len() as u64, false);
+    let latest = Mutex::new(BTreeMap::new());
+    let show = |bounds: &Bounds| {
+        let mut latest = lock(&latest);
+        latest.insert(bounds.measure(), bounds.to_string());
+        let all: Vec<&str> = latest.values().map(String::as_str).collect();
+        bar.set_message(format!("{}  {}", all.join(", "), printable(&extracted.name)));
+    };
+    let found = contain(|| widths_observed(&extracted.hypergraph, options, &show));
+    bar.finish_and_clear();
+    found
+        .inspect_err(|panic| console.error(format!("{}: {panic}", extracted.source)))
+        .unwrap_or_default()
+}
+
 fn write_decomposition(
     out: &mut dyn Write,
     format: TreeFormat,
     extracted: &Extracted,
     bounds: &Bounds,
-    at_most: Option<&Fraction>,
+    args: &Args,
 ) -> std::io::Result<()> {
     match (format, bounds.decomposition()) {
         (TreeFormat::Json, _) => {
-            writeln!(out, "{}", bounds.to_json(&extracted.name, &extracted.hypergraph, at_most))
+            let to_json = if args.proof { Bounds::to_json_with_proof } else { Bounds::to_json };
+            let line =
+                to_json(bounds, &extracted.name, &extracted.hypergraph, args.at_most.as_ref());
+            writeln!(out, "{line}")
         }
         (TreeFormat::Htd, Some(tree)) => {
             htd::write(out, &extracted.hypergraph, tree, bounds.measure())
