@@ -84,5 +84,6 @@ pub use extract::{
     Dialect, ExtractOptions, Extracted, Extraction, Problem, Severity, extract, extract_text,
 };
 pub use hypergraph::{EdgeId, Hypergraph, VertexId};
+pub use proof::Proof;
 pub use properties::Properties;
 pub use width::{Algorithm, Bounds, WidthOptions, widths};

@@ -132,11 +132,12 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
             identity: Identity::Member(&entry.name),
             class: entry.class.as_deref(),
             effort: args.stages.effort.steps(),
+            prunes: true,
         };
         let ingested = ingest::run(&dataset, job, console)?;
         dataset.describe(position, &entry.description())?;
         all.files.extend(ingested.files);
-        all.unchanged += ingested.unchanged;
+        all.changes.unchanged += ingested.changes.unchanged;
     }
     let result = args.stages.finish(&mut dataset, &all, console);
     for (why, names) in left_out {

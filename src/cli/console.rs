@@ -190,7 +190,7 @@ impl Console {
         let reader =
             Reader::new(find(paths), &ExtractOptions { streams: true, ..options.clone() })?;
         let bar = self.bar("reading", reader.files().iter().map(|file| file.bytes).sum(), true);
-        let all: Vec<usize> = (0..reader.files().len()).collect();
+        let all = reader.everything();
         let mut accounts = Accounts::default();
         let mut evidence = Evidence::default();
         let mut hypergraphs = 0;
@@ -244,6 +244,10 @@ impl Console {
 impl crate::progress::Progress for Console {
     fn stage(&self, name: &str, total: u64, in_bytes: bool) {
         self.bar(name, total, in_bytes);
+    }
+
+    fn status(&self, text: String) {
+        Self::status(self, text);
     }
 
     fn advance(&self, amount: u64) {

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::Console;
-use super::stages::conclude;
+use super::summary::conclude;
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::input::{find, has_ending};

@@ -6,14 +6,15 @@ use super::Console;
 use super::input_flags::InputFlags;
 use super::stages::StageFlags;
 use crate::dataset::Dataset;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::extract::ExtractOptions;
 use crate::input::find;
 use crate::pipeline::ingest::{self, Identity, Job};
 
 /// Read any input into a new or existing dataset, with properties and widths
 ///
-/// A file that is unchanged is not read again; a changed one replaces what it gave.
+/// A file is known by its content: one that has moved or was packed counts once, and of a log that has
+/// grown only the new part is read.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench ingest logs/ --out dataset\n  hyperbench ingest queries/ --schema schema.sql --collection shop --out dataset"
@@ -31,6 +32,9 @@ pub(super) struct Args {
     /// Its class [default: CQ Application for queries, CSP Application for instances]
     #[arg(long, value_name = "NAME")]
     class: Option<String>,
+    /// Drop what was read from files under these paths that are now found nowhere
+    #[arg(long)]
+    prune: bool,
     #[command(flatten)]
     stages: StageFlags,
     #[command(flatten)]
@@ -38,6 +42,20 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<()> {
+    // A typo must leave no empty dataset behind.
+    let is_missing = |path: &&PathBuf| path.as_os_str() != "-" && !path.exists();
+    let missing_schema =
+        args.input.options(console).schemas.into_iter().find(|schema| is_missing(&schema));
+    if let Some(schema) = missing_schema {
+        return Err(Error::new(format!("the schema {}: no such file or folder", schema.display())));
+    }
+    if args.paths.iter().all(|path| is_missing(&path)) && !args.out.join("dataset.sqlite").exists()
+    {
+        return Err(Error::new(format!(
+            "{}: no such file or folder; no dataset was made",
+            args.paths[0].display()
+        )));
+    }
     // The dataset may lie among the input, and then it is skipped from the first run on.
     let mut dataset = Dataset::create(&args.out)?;
     let files = find(&args.paths);
@@ -59,6 +77,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
         identity,
         class: args.class.as_deref(),
         effort: args.stages.effort.steps(),
+        prunes: args.prune,
     };
     let ingested = ingest::run(&dataset, job, console)?;
     args.stages.finish(&mut dataset, &ingested, console)

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Console;
-use super::stages::conclude;
+use super::summary::conclude;
 use crate::dataset::Dataset;
 use crate::error::Result;
 use crate::pipeline::shards::{Merged, Run};

@@ -15,11 +15,13 @@ mod ingest;
 mod input_flags;
 mod manual;
 mod merge;
+mod remove;
 mod report;
 mod search_flags;
 mod serve;
 mod stages;
 mod stats;
+mod summary;
 mod verify;
 mod width;
 
@@ -46,6 +48,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Ingest(ingest::Args),
+    Remove(remove::Args),
     Build(build::Args),
     Analyze(analyze::Args),
     Convert(convert::Args),
@@ -68,6 +71,7 @@ impl Command {
     fn run(self, console: &Console) -> Result<()> {
         match self {
             Self::Ingest(args) => ingest::run(args, console),
+            Self::Remove(args) => remove::run(args, console),
             Self::Build(args) => build::run(args, console),
             Self::Analyze(args) => analyze::run(args, console),
             Self::Convert(args) => convert::run(args, console),

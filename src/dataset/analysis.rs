@@ -2,7 +2,7 @@
 
 use rusqlite::params;
 
-use super::encoding::{decode_graph, decode_tree, encode_tree};
+use super::encoding::{decode_graph, decode_tree, encode_tree, json};
 use super::{Dataset, Filter, Id};
 use crate::decomposition::{Fraction, Measure};
 use crate::error::{At, Error, Result};
@@ -58,14 +58,14 @@ impl Dataset {
         .map(drop)
     }
 
-    /// Each hypergraph with those of `measures` that are open and have had less than `seconds`.
+    /// Each hypergraph with those of `measures` that are open or unproved, and have had less than `seconds`.
     pub fn open_bounds(
         &self,
         filter: &Filter,
         measures: &[Measure],
         seconds: f64,
     ) -> Result<Vec<(Id, Vec<Measure>)>> {
-        let sql = "SELECT measure FROM bounds WHERE hypergraph = ?1 AND (lower = upper OR (seconds >= ?2 AND upper IS NOT NULL))";
+        let sql = "SELECT measure FROM bounds WHERE hypergraph = ?1 AND ((lower = upper AND proof IS NOT NULL) OR (seconds >= ?2 AND upper IS NOT NULL))";
         let mut open = Vec::new();
         for id in self.atomically(|| self.ids(filter))? {
             let done: Vec<String> = self.all(sql, params![id, seconds], |row| row.get(0))?;
@@ -81,15 +81,22 @@ impl Dataset {
 
     /// The stored bounds. Each witness has passed the checker again.
     pub fn findings(&self, id: Id, graph: &Hypergraph) -> Result<Vec<Finding>> {
-        let sql = "SELECT measure, lower, lower_by, upper, seconds, decomposition FROM bounds WHERE hypergraph = ?";
-        type Row = (String, String, String, Option<String>, f64, Option<String>);
+        let sql = "SELECT measure, lower, lower_by, upper, seconds, decomposition, proof FROM bounds WHERE hypergraph = ?";
+        type Row = (String, String, String, Option<String>, f64, Option<String>, Option<String>);
         let rows: Vec<Row> = self.all(sql, [id], |row| row.try_into())?;
         let mut findings = Vec::new();
-        for (measure, lower, lower_by, upper, seconds, tree) in rows {
+        for (measure, lower, lower_by, upper, seconds, tree, proof) in rows {
             let place = format!("hypergraph {id}, {measure}");
             let measure =
                 Measure::from_name(&measure).ok_or("there is no such measure").at(&place)?;
             let mut bounds = Bounds::at_least(measure, lower.parse().at(&place)?, &lower_by);
+            if let Some(proof) = proof {
+                bounds = bounds.with_proof(super::proofs::decode(&proof).at(&place)?);
+                bounds
+                    .proof()
+                    .ok_or("the stored proof is not about this lower bound")
+                    .at(&place)?;
+            }
             if let Some(tree) = tree {
                 bounds
                     .offer(graph, decode_tree(&tree).at(&place)?)
@@ -112,22 +119,66 @@ impl Dataset {
     pub fn tighten(&self, id: Id, graph: &Hypergraph, new: &[Finding]) -> Result<usize> {
         self.atomically(|| {
             let old = self.findings(id, graph)?;
+            let all = Bounds::combined(graph, old.iter().chain(new).map(|finding| &finding.bounds));
             let mut gains = 0;
-            for bounds in Bounds::combined(graph, old.iter().chain(new).map(|finding| &finding.bounds)).at(format!("hypergraph {id}"))? {
-                let (measure, is_own) = (bounds.measure(), |finding: &&Finding| finding.bounds.measure() == bounds.measure());
-                let seconds = old.iter().chain(new).filter(is_own).map(|finding| finding.seconds).fold(0.0, f64::max);
-                let has_gained = old.iter().find(is_own).is_none_or(|old| old.bounds.lower() != bounds.lower() || old.bounds.upper() != bounds.upper());
-                if !has_gained {
-                    self.execute("UPDATE bounds SET seconds = ? WHERE hypergraph = ? AND measure = ?", params![seconds, id, measure.name()])?;
-                    continue;
-                }
-                gains += 1;
-                let (lower, upper, tree) = (bounds.lower(), bounds.upper(), bounds.decomposition().map(encode_tree));
-                let values = params![id, measure.name(), lower.to_string(), bounds.lower_by(), upper.map(Fraction::to_string), seconds, tree];
-                self.execute("INSERT OR REPLACE INTO bounds VALUES (?, ?, ?, ?, ?, ?, ?)", values)?;
-                self.execute(&format!("UPDATE hypergraphs SET {measure}_lower = ?, {measure}_upper = ? WHERE id = ?"), params![number(lower), upper.map(number), id])?;
+            for bounds in all.at(format!("hypergraph {id}"))? {
+                let is_own = |finding: &&Finding| finding.bounds.measure() == bounds.measure();
+                let seconds = old
+                    .iter()
+                    .chain(new)
+                    .filter(is_own)
+                    .map(|finding| finding.seconds)
+                    .fold(0.0, f64::max);
+                let before = old.iter().find(is_own).map(|finding| &finding.bounds);
+                gains += usize::from(self.store_bounds(id, &bounds, before, seconds)?);
             }
             Ok(gains)
         })
+    }
+
+    /// Says whether they are a gain. A proof that stays keeps its verdict.
+    fn store_bounds(
+        &self,
+        id: Id,
+        bounds: &Bounds,
+        before: Option<&Bounds>,
+        seconds: f64,
+    ) -> Result<bool> {
+        let measure = bounds.measure();
+        let keeps_lower = before.is_some_and(|old| {
+            old.lower() == bounds.lower() && (old.proof().is_some() || bounds.proof().is_none())
+        });
+        let keeps_upper = before.is_some_and(|old| old.upper() == bounds.upper());
+        let sql = "INSERT INTO bounds (hypergraph, measure, lower, lower_by, seconds) VALUES (?, ?, '', '', ?3) ON CONFLICT DO UPDATE SET seconds = ?3";
+        self.execute(sql, params![id, measure.name(), seconds])?;
+        if !keeps_lower {
+            let sql = "UPDATE bounds SET lower = ?, lower_by = ?, proof = ?, checked = 0 WHERE hypergraph = ? AND measure = ?";
+            self.execute(
+                sql,
+                params![
+                    bounds.lower().to_string(),
+                    bounds.lower_by(),
+                    bounds.proof().map(json),
+                    id,
+                    measure.name()
+                ],
+            )?;
+        }
+        if !keeps_upper {
+            let sql = "UPDATE bounds SET upper = ?, decomposition = ? WHERE hypergraph = ? AND measure = ?";
+            self.execute(
+                sql,
+                params![
+                    bounds.upper().map(Fraction::to_string),
+                    bounds.decomposition().map(encode_tree),
+                    id,
+                    measure.name()
+                ],
+            )?;
+        }
+        let sql =
+            format!("UPDATE hypergraphs SET {measure}_lower = ?, {measure}_upper = ? WHERE id = ?");
+        self.execute(&sql, params![number(bounds.lower()), bounds.upper().map(number), id])?;
+        Ok(!keeps_lower || !keeps_upper)
     }
 }

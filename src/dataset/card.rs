@@ -69,6 +69,12 @@ impl Dataset {
             .collect()
     }
 
+    /// Takes those of these collections off the card that have no file left.
+    pub fn forget_empty_collections(&self, names: &[String]) -> Result<()> {
+        let sql = "DELETE FROM collections WHERE name = ?1 AND NOT EXISTS (SELECT 1 FROM files WHERE collection = ?1)";
+        names.iter().try_for_each(|name| self.execute(sql, [name]).map(drop))
+    }
+
     pub fn holds_collection(&self, name: &str) -> Result<bool> {
         Ok(self.first("SELECT 1 FROM files WHERE collection = ?", [name], |_| Ok(()))?.is_some())
     }
@@ -87,22 +93,11 @@ impl Dataset {
 
     /// The names and contents of the card's two files.
     pub fn card(&self) -> Result<[(&'static str, String); 2]> {
-        let (mut collections, settings) = (self.collections()?, self.settings()?);
-        let [names, _] = self.labels()?;
-        let ingested = |name: String| Collection {
-            name,
-            source: "local files".to_owned(),
-            ..Collection::default()
-        };
-        let others: Vec<Collection> = names
-            .into_iter()
-            .filter(|name| !collections.iter().any(|known| known.name == *name))
-            .map(ingested)
-            .collect();
-        collections.extend(others);
+        let collections = self.all_collections()?;
+        let settings = self.settings()?;
         let mut text = format!(
             "# Dataset card\n\nHypergraphs and their widths, in dataset format {}.\n\n## Settings\n\n",
-            super::schema::FORMAT
+            self.format
         );
         settings
             .iter()
@@ -138,7 +133,25 @@ impl Dataset {
                 .filter(|(_, value)| !value.is_empty())
                 .for_each(|(label, value)| _ = writeln!(text, "- {label}: {}", plain(value)));
         }
-        let json = serde_json::json!({"format": super::schema::FORMAT, "settings": settings, "collections": collections});
+        let json = serde_json::json!({"format": self.format, "settings": settings, "collections": collections});
         Ok([("CARD.md", text), ("card.json", format!("{json:#}\n"))])
+    }
+
+    /// Those of a manifest, and then those that were ingested.
+    pub fn all_collections(&self) -> Result<Vec<Collection>> {
+        let mut collections = self.collections()?;
+        let [names, _] = self.labels()?;
+        let ingested = |name: String| Collection {
+            name,
+            source: "local files".to_owned(),
+            ..Collection::default()
+        };
+        let others: Vec<Collection> = names
+            .into_iter()
+            .filter(|name| !collections.iter().any(|known| known.name == *name))
+            .map(ingested)
+            .collect();
+        collections.extend(others);
+        Ok(collections)
     }
 }

@@ -78,3 +78,12 @@ pub(crate) fn decode_tree(text: &str) -> Result<Decomposition> {
         serde_json::from_str(text).at("the stored decomposition is damaged")?;
     Ok(Decomposition { nodes: stored.into_iter().map(node).collect::<Result<_>>()? })
 }
+
+pub(super) fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("what the store holds serialises")
+}
+
+/// `None` also for damage, where what is lost can be made again.
+pub(super) fn from_json<T: serde::de::DeserializeOwned>(text: Option<String>) -> Option<T> {
+    serde_json::from_str(&text?).ok()
+}

@@ -1,6 +1,8 @@
 //! The files that are written from the store.
 
 use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use super::{Dataset, Filter, Id, Table};
@@ -10,10 +12,11 @@ use crate::files::{PARTIAL, write_atomically};
 use crate::formats::hg;
 
 /// What a dataset writes besides the store.
-pub(super) const OWN: [&str; 8] = [
+pub(super) const OWN: [&str; 9] = [
     "hypergraphs.csv",
     "occurrences.csv",
     "problems.csv",
+    "statements.csv",
     "CARD.md",
     "card.json",
     "hypergraphs",
@@ -21,44 +24,51 @@ pub(super) const OWN: [&str; 8] = [
     "report",
 ];
 
+pub(super) trait Content: Read + Seek {}
+impl<T: Read + Seek> Content for T {}
+
+/// Takes a file's path and its content.
+type Visit<'a> = dyn FnMut(String, &mut dyn Content) -> Result<()> + 'a;
+
 pub(crate) fn witness_file(id: Id, measure: Measure, ending: &str) -> String {
     format!("decompositions/{id}.{measure}.{ending}")
 }
 
 impl Dataset {
-    /// The tables and the card, each with its path.
-    pub(super) fn each_summary_file(
-        &self,
-        each: &mut dyn FnMut(String, Vec<u8>) -> Result<()>,
-    ) -> Result<()> {
-        for table in Table::ALL {
-            let mut content = Vec::new();
+    /// The tables and the card, each with its path. A table may be larger than memory.
+    pub(super) fn each_summary_file(&self, each: &mut Visit<'_>) -> Result<()> {
+        for table in
+            Table::ALL.into_iter().filter(|table| self.format > 1 || *table != Table::Statements)
+        {
+            let mut content = tempfile::spooled_tempfile(4 << 20);
             self.write_csv(table, &Filter::default(), &mut content)?;
-            each(format!("{}.csv", table.name()), content)?;
+            each(format!("{}.csv", table.name()), &mut content)?;
         }
         self.card()?
             .into_iter()
-            .try_for_each(|(name, content)| each(name.to_owned(), content.into()))
+            .try_for_each(|(name, content)| each(name.to_owned(), &mut Cursor::new(content)))
     }
 
     /// A hypergraph's file and its witnesses, which use the names of that file.
-    pub(super) fn each_file_of(
-        &self,
-        id: Id,
-        each: &mut dyn FnMut(String, Vec<u8>) -> Result<()>,
-    ) -> Result<()> {
+    pub(super) fn each_file_of(&self, id: Id, each: &mut Visit<'_>) -> Result<()> {
         let (graph, mut content) = (hg::with_portable_names(&self.hypergraph(id)?), Vec::new());
         hg::write(&mut content, &graph)?;
-        each(format!("hypergraphs/{id}.hg"), content)?;
+        each(format!("hypergraphs/{id}.hg"), &mut Cursor::new(content))?;
         for bounds in self
             .findings(id, &graph)?
             .into_iter()
             .map(|finding| finding.bounds)
             .filter(|bounds| bounds.upper().is_some())
         {
+            let name = id.to_string();
+            let line = if self.format > 1 {
+                bounds.to_json_with_proof(&name, &graph, None)
+            } else {
+                bounds.to_json(&name, &graph, None)
+            };
             each(
                 witness_file(id, bounds.measure(), "json"),
-                format!("{}\n", bounds.to_json(&id.to_string(), &graph, None)).into(),
+                &mut Cursor::new(format!("{line}\n")),
             )?;
         }
         Ok(())
@@ -95,8 +105,8 @@ impl Dataset {
             std::fs::create_dir_all(&folder).at(folder.display())?;
         }
         let mut wanted = BTreeSet::new();
-        let mut write = |name: String, content: Vec<u8>| {
-            update(&self.folder.join(&name), &content)?;
+        let mut write = |name: String, content: &mut dyn Content| {
+            update(&self.folder.join(&name), content)?;
             wanted.insert(name);
             Ok(())
         };
@@ -112,10 +122,26 @@ impl Dataset {
     }
 }
 
-fn update(path: &Path, content: &[u8]) -> Result<()> {
-    if std::fs::read(path).is_ok_and(|old| old == content) {
-        Ok(())
-    } else {
-        write_atomically(path, |out| out.write_all(content))
+/// Whether the file at `path` has this content.
+pub(super) fn holds(path: &Path, content: &mut dyn Content) -> io::Result<bool> {
+    let mut file = File::open(path)?;
+    let length = content.seek(SeekFrom::End(0))?;
+    content.rewind()?;
+    let block = |from: &mut dyn Read| {
+        let mut block = Vec::with_capacity(length.min(1 << 16) as usize);
+        from.take(1 << 16).read_to_end(&mut block).map(|_| block)
+    };
+    let mut is_same = file.metadata()?.len() == length;
+    for _ in 0..length.div_ceil(1 << 16) {
+        is_same = is_same && block(&mut file)? == block(content)?;
     }
+    Ok(is_same)
+}
+
+fn update(path: &Path, content: &mut dyn Content) -> Result<()> {
+    if holds(path, content).unwrap_or(false) {
+        return Ok(());
+    }
+    content.rewind()?;
+    write_atomically(path, |out| io::copy(content, out).map(drop))
 }

@@ -3,6 +3,7 @@
 use rusqlite::params_from_iter;
 use rusqlite::types::Value;
 
+use super::search::{COMPLETIONS, lies_in_stem, words};
 use super::{Dataset, Id, Row};
 use crate::error::{Error, Result};
 
@@ -40,6 +41,8 @@ pub(crate) struct Filter {
     pub ids: Vec<Id>,
     /// Part of the name of an occurrence, or an id.
     pub search: String,
+    /// Whether the search also finds the tables and words of queries.
+    pub searches_text: bool,
     pub collections: Vec<String>,
     pub classes: Vec<String>,
     pub status: Option<Status>,
@@ -119,14 +122,39 @@ impl Filter {
             self.status.map(|status| format!("{EXACT} = {}", u8::from(status == Status::Exact))),
         );
         if !self.search.is_empty() {
-            clauses.push(r"(id = ? OR +id IN (SELECT hypergraph FROM occurrences WHERE name LIKE ? ESCAPE '\'))".to_owned());
-            let escaped = self.search.replace('\\', r"\\").replace('%', r"\%").replace('_', r"\_");
-            values.extend([
-                self.search.trim_start_matches('#').parse().unwrap_or(0i64).into(),
-                format!("%{escaped}%").into(),
-            ]);
+            clauses.push(self.search_clause(&mut values));
         }
         (clauses.join(" AND "), values)
+    }
+
+    fn search_clause(&self, values: &mut Vec<Value>) -> String {
+        let names =
+            if lies_in_stem(&self.search) { "stems WHERE stem" } else { "occurrences WHERE name" };
+        let escaped = self.search.replace('\\', r"\\").replace('%', r"\%").replace('_', r"\_");
+        values.push(self.search.trim_start_matches('#').parse().unwrap_or(0i64).into());
+        values.push(format!("%{escaped}%").into());
+        let mut tests = Vec::new();
+        for word in words(&self.search).take(10).filter(|_| self.searches_text) {
+            let completions = format!(
+                "SELECT DISTINCT word FROM words WHERE word >= ? AND word < ? LIMIT {COMPLETIONS}"
+            );
+            tests.push(format!(
+                "+id IN (SELECT hypergraph FROM words WHERE word IN ({completions}))"
+            ));
+            values.extend([word.clone().into(), format!("{word}{}", char::MAX).into()]);
+        }
+        let by_text = if tests.is_empty() { "0".to_owned() } else { tests.join(" AND ") };
+        format!(
+            r"(+id = ? OR +id IN (SELECT hypergraph FROM {names} LIKE ? ESCAPE '\') OR ({by_text}))"
+        )
+    }
+
+    /// Whether it chooses by more than collection and class.
+    pub(super) fn picks_hypergraphs(&self) -> bool {
+        !self.ids.is_empty()
+            || !self.search.is_empty()
+            || self.status.is_some()
+            || !self.comparisons.is_empty()
     }
 
     /// Whether an occurrence of a chosen hypergraph is itself in the choice.

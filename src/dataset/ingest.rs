@@ -1,248 +1,313 @@
-//! Stores what files gave, merging hypergraphs up to isomorphism.
+//! Stores what files give, a part at a time, and takes it out again.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::collections::BTreeMap;
 
 use rusqlite::params;
-use rustc_hash::FxHashMap;
 
-use super::encoding::encode_graph;
+use super::classes::Classes;
+use super::encoding::{from_json, json};
+use super::executions::{MOST, Touched};
+use super::search::{self, Indexer};
+use super::sources::{FileRecord, Labels, Memory};
 use super::{Dataset, Id};
 use crate::error::Result;
-use crate::extract::{Extracted, Extraction, Origin, Problem, Severity};
-use crate::hypergraph::Hypergraph;
-use crate::isomorphism::{Comparison, Mapping, compare, invariant};
+use crate::extract::{
+    Accounts, Extracted, Extraction, Load, NOT_EXECUTED, Origin, Problem, Statement,
+};
+use crate::properties::is_cyclic;
 
-/// The incidences of the hypergraphs that are kept at hand for comparison.
-const CACHED: usize = 2_000_000;
+/// The tables of the first query that gave a hypergraph, in an UPDATE of `hypergraphs`.
+pub(super) const FIRST_TABLES: &str =
+    "(SELECT nullif(t.tables, '') FROM occurrences o JOIN texts t ON t.id = o.statement
+    WHERE o.id = (SELECT min(id) FROM occurrences WHERE hypergraph = hypergraphs.id))";
 
-/// Counts are cut here, so that sums of them stay within SQLite's integers.
-const MOST: u64 = 1 << 48;
-
-/// A file as the store knows it. It is the same file again if one of its places is the same, or
-/// else its name and its content.
-pub(crate) struct FileRecord {
-    /// Digests of its absolute path, and of its path from the dataset.
-    pub location: String,
-    pub relative: String,
-    pub source: String,
-    /// Of its bytes; empty if they could not be read.
-    pub digest: String,
-    pub settings: String,
-    pub labels: Labels,
+/// What becomes of that which a file gave before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Earlier {
+    Replaced,
+    /// It stays but for its tail, and the file's new part is added.
+    Continued,
+    /// It stays, since the file could not be opened.
+    Kept,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Labels {
-    pub collection: String,
-    /// By default it follows from the kind of input.
-    pub class: Option<String>,
+/// A file that is being stored.
+pub(crate) struct Entry {
+    pub id: Id,
+    labels: Labels,
+    accounts: Accounts,
+    /// Whether a statement may have a row in it already.
+    has_rows: bool,
+    pub memory: Memory,
 }
 
-impl Dataset {
-    /// The id of a stored file, and whether what it gave is up to date.
-    pub fn find_file(&self, file: &FileRecord) -> Result<Option<(Id, bool)>> {
-        let sql = "SELECT id, digest = ?4 AND settings = ?5 AND digest <> '' FROM files
-            WHERE location = ?1 OR relative = ?2 OR (digest = ?4 AND source = ?3 AND digest <> '' AND ?1 <> ?2) ORDER BY location <> ?1 LIMIT 1";
-        self.first(
-            sql,
-            [&file.location, &file.relative, &file.source, &file.digest, &file.settings],
-            |row| Ok((row.get(0)?, row.get(1)?)),
-        )
-    }
-
-    /// The hypergraph that is isomorphic to `graph`, with the mapping from `graph` to it.
-    pub fn find_isomorphic(&self, graph: &Hypergraph, steps: u64) -> Result<Option<(Id, Mapping)>> {
-        for id in self.all(
-            "SELECT id FROM hypergraphs WHERE invariant = ? AND occurrences > 0",
-            [invariant(graph) as i64],
-            |row| row.get(0),
-        )? {
-            if let Comparison::Same(mapping) = compare(graph, &self.hypergraph(id)?, steps) {
-                return Ok(Some((id, mapping)));
-            }
-        }
-        Ok(None)
-    }
-}
-
+/// One transaction after the other. What is not committed is dropped.
 pub(crate) struct Ingestion<'a> {
-    dataset: &'a Dataset,
-    steps: u64,
-    cache: FxHashMap<Id, Arc<Hypergraph>>,
-    cached: usize,
-    /// The hypergraphs whose occurrences have changed since the last commit.
-    touched: BTreeSet<Id>,
+    pub(super) dataset: &'a Dataset,
+    classes: Classes<'a>,
+    indexer: Indexer,
+    pub(super) touched: Touched,
 }
 
 impl<'a> Ingestion<'a> {
-    /// `steps` are for each test for isomorphism. What is not committed is dropped.
+    /// `steps` are for each test for isomorphism.
     pub fn new(dataset: &'a Dataset, steps: u64) -> Self {
-        Self { dataset, steps, cache: FxHashMap::default(), cached: 0, touched: BTreeSet::new() }
+        Self {
+            dataset,
+            classes: Classes::new(dataset, steps),
+            indexer: Indexer::default(),
+            touched: Touched::default(),
+        }
     }
 
-    fn begin(&self) -> Result<()> {
+    pub(super) fn begin(&self) -> Result<()> {
         if self.dataset.connection.is_autocommit() {
             self.dataset.connection.execute_batch("BEGIN IMMEDIATE")?;
         }
         Ok(())
     }
 
-    /// Replaces what a file gave before, unless it could not be opened. Returns its id.
-    pub fn store(&mut self, file: &FileRecord, mut extraction: Extraction) -> Result<Id> {
+    /// Starts on a file, which is `known` by this id if it was stored before.
+    pub fn open(
+        &mut self,
+        file: &FileRecord,
+        known: Option<Id>,
+        earlier: Earlier,
+    ) -> Result<Entry> {
         self.begin()?;
         let dataset = self.dataset;
-        let known = dataset.find_file(file)?.map(|(id, _)| id);
-        let FileRecord { location, relative, source, digest, settings, labels } = file;
-        let counts = [extraction.accounts.statements, extraction.accounts.schema_would_help]
-            .map(|count| count.min(MOST) as i64);
-        let sql = "INSERT INTO files VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT DO UPDATE SET location = ?2, relative = ?3,
-            source = ?4, collection = ?5, digest = ?6, settings = ?7, statements = ?8, helped = ?9 RETURNING id";
-        let values = params![
-            known,
-            location,
-            relative,
-            source,
-            labels.collection,
-            digest,
-            settings,
-            counts[0],
-            counts[1]
-        ];
-        let id: Id = dataset.connection.prepare_cached(sql)?.query_row(values, |row| row.get(0))?;
-        dataset.execute("DELETE FROM problems WHERE file = ?", [id])?;
-        if !digest.is_empty() {
-            self.touched.extend(dataset.all(
-                "DELETE FROM occurrences WHERE file = ? RETURNING hypergraph",
-                [id],
-                |row| row.get::<_, Id>(0),
-            )?);
+        let id = match known {
+            Some(id) => id,
+            None => {
+                dataset.execute("INSERT INTO files (location, relative, source, collection, digest, settings, statements, helped) VALUES ('', '', '', '', '', '', 0, 0)", [])?;
+                dataset.connection.last_insert_rowid()
+            }
+        };
+        self.place(id, file)?;
+        let mut entry = Entry {
+            id,
+            labels: file.labels.clone(),
+            accounts: Accounts::default(),
+            has_rows: false,
+            memory: Memory::default(),
+        };
+        if earlier == Earlier::Replaced {
+            self.clear(id)?;
+        } else {
+            entry.accounts = from_json(
+                dataset
+                    .first("SELECT accounts FROM files WHERE id = ?", [id], |row| row.get(0))?
+                    .flatten(),
+            )
+            .unwrap_or_default();
+            entry.memory = dataset.memory(id)?;
+            entry.has_rows = true;
         }
-        for extracted in &extraction.hypergraphs {
-            let Extracted { name, source, line, count, notes, text, origin, .. } = extracted;
-            let hypergraph = self.class_of(extracted, &mut extraction.problems)?;
-            let class = labels.class.as_deref().unwrap_or(match origin {
-                Origin::Query => "CQ Application",
-                Origin::Constraints => "CSP Application",
-                Origin::Hypergraph => "",
-            });
-            let values = params![
+        if earlier == Earlier::Kept {
+            return dataset.execute("DELETE FROM problems WHERE file = ?", [id]).map(|_| entry);
+        }
+        self.take_back_tail(id)?;
+        let sql = "UPDATE files SET digest = ?, length = ?, content = ?, is_log = ?, is_copy = ?, settings = ?, tail_accounts = NULL WHERE id = ?";
+        let length = file.content.as_ref().map(|content| content.length as i64);
+        dataset.execute(
+            sql,
+            params![
+                file.digest,
+                length,
+                file.content.as_ref().map(json),
+                file.is_log,
+                file.is_copy,
+                file.settings,
+                id
+            ],
+        )?;
+        Ok(entry)
+    }
+
+    /// Adds a part of what a file gives.
+    pub fn add(
+        &mut self,
+        entry: &mut Entry,
+        mut extraction: Extraction,
+        is_tail: bool,
+    ) -> Result<()> {
+        let Extraction { hypergraphs, statements, problems, .. } = &mut extraction;
+        let classes: Vec<Id> = hypergraphs
+            .iter()
+            .map(|extracted| self.classes.of(extracted, problems))
+            .collect::<Result<_>>()?;
+        let mut owners: Vec<Option<(Id, &Statement)>> = vec![None; hypergraphs.len()];
+        let mut hours: BTreeMap<(i64, Id), Load> = BTreeMap::new();
+        for statement in &*statements {
+            let own = statement.hypergraphs.clone();
+            let cyclic = own.clone().find(|&at| is_cyclic(&hypergraphs[at].hypergraph));
+            let id = self.dataset.add_executions(entry.id, statement, cyclic.is_some(), is_tail)?;
+            if self.touched.statements.contains(&id) && own.is_empty() {
+                self.dataset.replace_text(id, &statement.text)?;
+            }
+            let widest = cyclic.or(own.clone().next()).map_or(0, |at| classes[at]);
+            if own.is_empty() {
+                self.indexer.text(self.dataset, 0, &statement.text)?;
+            }
+            for (hour, load) in &statement.runs.hours {
+                hours.entry((*hour, widest)).or_default().add(*load);
+            }
+            owners[own].fill(Some((id, statement)));
+        }
+        for (at, extracted) in hypergraphs.iter().enumerate() {
+            let owner = owners[at].map(|(id, statement)| Owner {
                 id,
-                hypergraph,
-                name,
-                labels.collection,
-                class,
-                &**source,
-                *line as i64,
-                (*count).min(MOST) as i64,
-                notes.join("; "),
-                text.as_deref()
-            ];
-            dataset.execute(
-                "INSERT INTO occurrences VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                values,
-            )?;
-            self.touched.insert(hypergraph);
+                position: at - statement.hypergraphs.start,
+                runs: statement.runs.count,
+            });
+            self.add_occurrence(entry, extracted, classes[at], owner, is_tail)?;
         }
-        for Problem { source, line, severity, cause, message } in &extraction.problems {
-            dataset.execute(
-                "INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?)",
+        for ((hour, hypergraph), load) in hours {
+            let sql = "INSERT INTO hours VALUES (?, ?, ?, ?, ?5, ?6) ON CONFLICT DO UPDATE SET count = count + ?5, total_ms = total_ms + ?6";
+            self.dataset.execute(
+                sql,
                 params![
-                    id,
-                    &**source,
-                    line.map(|line| line as i64),
-                    severity.name(),
-                    cause,
-                    message
+                    entry.id,
+                    is_tail,
+                    hour,
+                    hypergraph,
+                    load.count.min(MOST) as i64,
+                    load.milliseconds
                 ],
             )?;
         }
-        Ok(id)
-    }
-
-    /// Removes the files of a manifest's collection that are not among `kept`.
-    pub fn retain(&mut self, collection: &str, kept: &BTreeSet<Id>) -> Result<()> {
-        self.begin()?;
-        for file in self.dataset.all(
-            "SELECT id FROM files WHERE collection = ? AND location LIKE 'manifest:%'",
-            [collection],
-            |row| row.get::<_, Id>(0),
-        )? {
-            if !kept.contains(&file) {
-                self.touched.extend(self.dataset.all(
-                    "DELETE FROM occurrences WHERE file = ? RETURNING hypergraph",
-                    [file],
-                    |row| row.get::<_, Id>(0),
-                )?);
-                self.dataset.execute("DELETE FROM problems WHERE file = ?", [file])?;
-                self.dataset.execute("DELETE FROM files WHERE id = ?", [file])?;
-            }
+        for Problem { source, line, severity, cause, message } in &*problems {
+            let values = params![
+                entry.id,
+                &**source,
+                line.map(|line| line as i64),
+                severity.name(),
+                cause,
+                message,
+                is_tail
+            ];
+            self.dataset.execute("INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)", values)?;
         }
+        if is_tail {
+            self.dataset.execute(
+                "UPDATE files SET tail_accounts = ? WHERE id = ?",
+                params![json(&extraction.accounts), entry.id],
+            )?;
+        } else {
+            entry.accounts.add(&extraction.accounts);
+        }
+        entry.memory.evidence.merge(&extraction.evidence);
+        entry.has_rows = true;
         Ok(())
     }
 
-    fn class_of(&mut self, extracted: &Extracted, problems: &mut Vec<Problem>) -> Result<Id> {
-        let (graph, dataset) = (&extracted.hypergraph, self.dataset);
-        let hash = invariant(graph) as i64;
-        let mut undecided = None;
-        for id in dataset.all(
-            "SELECT id FROM hypergraphs WHERE invariant = ? ORDER BY id",
-            [hash],
-            |row| row.get(0),
-        )? {
-            match compare(graph, &*self.stored(id)?, self.steps) {
-                Comparison::Same(_) => return Ok(id),
-                Comparison::Different => {}
-                Comparison::Undecided => undecided = Some(id),
-            }
+    /// A statement that comes again in a later part of its file adds to its row.
+    fn add_occurrence(
+        &mut self,
+        entry: &Entry,
+        extracted: &Extracted,
+        hypergraph: Id,
+        owner: Option<Owner>,
+        is_tail: bool,
+    ) -> Result<()> {
+        let Extracted { name, source, line, count, notes, text, origin, .. } = extracted;
+        self.touched.hypergraphs.insert(hypergraph);
+        let runs = owner.map(|owner| owner.runs.min(MOST) as i64);
+        let tail_runs = is_tail.then_some(runs.unwrap_or(0));
+        let (statement, position) = owner.map(|owner| (owner.id, owner.position as i64)).unzip();
+        let sql = "UPDATE occurrences SET runs = runs + ?1, count = max(runs + ?1, 1), tail_runs = coalesce(tail_runs + ?2, ?2, tail_runs),
+                notes = iif(?1 > 0, rtrim(replace(notes, ?3, ''), '; '), notes)
+            WHERE id = (SELECT id FROM occurrences WHERE statement = ?4 AND file = ?5 AND hypergraph = ?6 AND position = ?7 AND source = ?8)";
+        let values = params![
+            runs,
+            tail_runs,
+            NOT_EXECUTED,
+            statement,
+            entry.id,
+            hypergraph,
+            position,
+            &**source
+        ];
+        if entry.has_rows && owner.is_some() && self.dataset.execute(sql, values)? > 0 {
+            return Ok(());
         }
-        problems.extend(undecided.map(|other| Problem {
-            source: extracted.source.clone(),
-            line: Some(extracted.line),
-            severity: Severity::Warning,
-            cause: "isomorphism undecided",
-            message: format!("{} may be isomorphic to hypergraph {other}, and stays apart; raise --max-effort to decide it", extracted.name),
-        }));
-        let values =
-            params![extracted.name, graph.vertex_count() as i64, graph.edge_count() as i64, hash];
-        dataset.execute(
-            "INSERT INTO hypergraphs (name, vertices, edges, invariant) VALUES (?, ?, ?, ?)",
+        let class = entry.labels.class.as_deref().unwrap_or(match origin {
+            Origin::Query => "CQ Application",
+            Origin::Constraints => "CSP Application",
+            Origin::Hypergraph => "",
+        });
+        let values = params![
+            entry.id,
+            hypergraph,
+            name,
+            entry.labels.collection,
+            class,
+            &**source,
+            *line as i64,
+            (*count).min(MOST) as i64,
+            notes.join("; "),
+            text.as_deref(),
+            statement,
+            position.unwrap_or(0),
+            runs,
+            tail_runs,
+            is_tail
+        ];
+        self.dataset.execute(
+            "INSERT INTO occurrences VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             values,
         )?;
-        let id = dataset.connection.last_insert_rowid();
-        dataset.execute(
-            "INSERT INTO structures VALUES (?, ?)",
-            params![id, encode_graph(&graph.in_reading_order())],
-        )?;
-        Ok(id)
+        self.indexer.name(self.dataset, hypergraph, name)?;
+        self.indexer.text(self.dataset, hypergraph, text.as_deref().unwrap_or_default())
     }
 
-    fn stored(&mut self, id: Id) -> Result<Arc<Hypergraph>> {
-        if let Some(graph) = self.cache.get(&id) {
-            return Ok(graph.clone());
-        }
-        let graph = Arc::new(self.dataset.hypergraph(id)?);
-        self.cached += 4 * graph.incidences();
-        if self.cached > CACHED {
-            self.cache.clear();
-            self.cached = 0;
-        }
-        self.cache.insert(id, graph.clone());
-        Ok(graph)
+    /// Ends a file, which the next commit then keeps.
+    pub fn close(&mut self, entry: &Entry) -> Result<()> {
+        let sql = "UPDATE files SET accounts = ?1, statements = ?2 + coalesce(tail_accounts ->> 'statements', 0),
+            helped = ?3 + coalesce(tail_accounts ->> 'schema_would_help', 0) WHERE id = ?4";
+        let [statements, helped] = [entry.accounts.statements, entry.accounts.schema_would_help]
+            .map(|count| count.min(MOST) as i64);
+        self.dataset.execute(sql, params![json(&entry.accounts), statements, helped, entry.id])?;
+        self.dataset.remember(entry.id, &entry.memory)
+    }
+
+    /// Drops all since the last commit.
+    pub fn roll_back(&mut self) -> Result<()> {
+        self.begin()?;
+        self.classes.forget();
+        self.indexer = Indexer::default();
+        self.touched = Touched::default();
+        Ok(self.dataset.connection.execute_batch("ROLLBACK")?)
     }
 
     /// A hypergraph that has lost all its occurrences stays, unseen, so that it keeps its id and
     /// its bounds if it comes back.
     pub fn commit(&mut self) -> Result<()> {
         self.begin()?;
-        let sql = "UPDATE hypergraphs SET (occurrences, collections, classes) = (SELECT CAST(total(count) AS INTEGER),
+        let Touched { hypergraphs, thinned, statements } = std::mem::take(&mut self.touched);
+        self.dataset.refresh_statements(&statements)?;
+        if !thinned.is_empty() {
+            self.indexer = Indexer::default();
+            search::reindex(self.dataset, &thinned)?;
+        }
+        let sql = format!("UPDATE hypergraphs SET (occurrences, collections, classes) = (SELECT CAST(total(count) AS INTEGER),
                 json_group_array(DISTINCT collection), json_group_array(DISTINCT class) FROM occurrences WHERE hypergraph = ?1),
-            name = coalesce((SELECT name FROM occurrences WHERE id = (SELECT min(id) FROM occurrences WHERE hypergraph = ?1)), name) WHERE id = ?1";
-        std::mem::take(&mut self.touched)
-            .into_iter()
-            .try_for_each(|id| self.dataset.execute(sql, [id]).map(drop))?;
+            name = coalesce((SELECT name FROM occurrences WHERE id = (SELECT min(id) FROM occurrences WHERE hypergraph = ?1)), name),
+            tables = {FIRST_TABLES} WHERE id = ?1");
+        for id in hypergraphs {
+            self.dataset.execute(&sql, [id])?;
+        }
         Ok(self.dataset.connection.execute_batch("COMMIT")?)
     }
+}
+
+/// The statement that an occurrence came from.
+#[derive(Clone, Copy)]
+struct Owner {
+    id: Id,
+    /// Among the statement's hypergraphs.
+    position: usize,
+    runs: u64,
 }
 
 impl Drop for Ingestion<'_> {

@@ -3,31 +3,46 @@
 
 mod analysis;
 mod card;
+mod classes;
 mod encoding;
+mod executions;
 mod files;
 mod filter;
 mod ingest;
+mod locks;
+mod migration;
+mod open;
+mod proofs;
+mod removal;
 mod rows;
 mod schema;
+mod search;
+mod sources;
+mod statements;
 mod tables;
 mod verify;
+mod workload;
 
-use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::{Connection, ErrorCode};
 
 pub(crate) use analysis::Finding;
 pub(crate) use card::{Collection, Published};
 pub(crate) use encoding::{decode_tree, encode_tree};
 pub(crate) use files::witness_file;
 pub(crate) use filter::{Filter, Order, RANGES, Status};
-pub(crate) use ingest::{FileRecord, Ingestion, Labels};
-pub(crate) use rows::{Occurrence, Row};
+pub(crate) use ingest::{Earlier, Entry, Ingestion};
+pub(crate) use proofs::ProofCounts;
+pub(crate) use rows::{Occurrence, ProblemRow, Row, Totals};
+pub(crate) use sources::{Content, FileRecord, Labels, Place, StoredFile};
+pub(crate) use statements::{Cost, Selection, StatementRow};
 pub(crate) use tables::Table;
+pub(crate) use workload::Workload;
 
-use crate::error::{At, Error, Result};
+use crate::error::{Error, Result};
+
+const DAMAGE_ADVICE: &str = "; restore it from a backup, or move the folder away and ingest the input again. `hyperbench import` takes the old folder's decompositions";
 
 const STORE: &str = "dataset.sqlite";
 
@@ -36,16 +51,28 @@ pub(crate) type Id = i64;
 pub(crate) struct Dataset {
     folder: PathBuf,
     connection: Connection,
-    /// Held by the one writer.
-    lock: Option<File>,
+    /// That of the store on disk, and so of the files beside it. The tables here are always this release's.
+    format: i32,
+    access: open::Access,
 }
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::ffi::{SQLITE_IOERR_LOCK, SQLITE_IOERR_RDLOCK, SQLITE_IOERR_SHMLOCK};
+        let detail = error.sqlite_error().map(|error| error.extended_code.get());
         let advice = match error.sqlite_error_code() {
-            Some(rusqlite::ErrorCode::DiskFull | rusqlite::ErrorCode::SystemIoFailure) => {
+            _ if matches!(
+                detail,
+                Some(SQLITE_IOERR_LOCK | SQLITE_IOERR_RDLOCK | SQLITE_IOERR_SHMLOCK)
+            ) =>
+            {
+                "; the disk refused a lock"
+            }
+            Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => {
                 "; what was stored is safe, so make room and run the command again"
             }
+            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => DAMAGE_ADVICE,
+            Some(ErrorCode::ReadOnly) => "; the dataset is read-only, so copy it to change it",
             _ => "",
         };
         Self::new(format!("{STORE}: {error}{advice}"))
@@ -53,64 +80,6 @@ impl From<rusqlite::Error> for Error {
 }
 
 impl Dataset {
-    /// Opens a dataset for reading, which works while another process writes to it.
-    pub fn open(folder: &Path) -> Result<Self> {
-        let dataset = Self::connect(folder)?;
-        dataset.connection.pragma_update(None, "query_only", true)?;
-        Ok(dataset)
-    }
-
-    /// Opens a dataset as its one writer.
-    pub fn edit(folder: &Path) -> Result<Self> {
-        let mut dataset = Self::connect(folder)?;
-        dataset.lock = Some(lock(folder)?);
-        dataset.connection.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = ON;",
-        )?;
-        Ok(dataset)
-    }
-
-    /// As [`Self::edit`], and makes the dataset if there is none.
-    pub fn create(folder: &Path) -> Result<Self> {
-        if !folder.join(STORE).exists() {
-            if let Some(taken) = files::OWN.iter().find(|name| folder.join(name).exists()) {
-                return Err(Error::new(format!(
-                    "{} is no dataset but holds `{taken}`, which would be overwritten; choose another folder",
-                    folder.display()
-                )));
-            }
-            std::fs::create_dir_all(folder).at(folder.display())?;
-            let _held = lock(folder)?;
-            if !folder.join(STORE).exists() {
-                schema::create(&folder.join(STORE))?;
-            }
-        }
-        Self::edit(folder)
-    }
-
-    fn connect(folder: &Path) -> Result<Self> {
-        let path = folder.join(STORE);
-        if !path.is_file() {
-            return Err(Error::new(format!(
-                "{} is no dataset: it has no {STORE}; make one with `hyperbench ingest`",
-                folder.display()
-            )));
-        }
-        schema::check_header(&path).at(path.display())?;
-        // An absolute path is never taken for a `file:` URI.
-        let connection = Connection::open_with_flags(
-            std::path::absolute(&path)?,
-            OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-        )?;
-        connection.busy_timeout(Duration::from_secs(60))?;
-        connection.set_prepared_statement_cache_capacity(64);
-        schema::check_version(
-            connection.pragma_query_value(None, "user_version", |row| row.get(0))?,
-        )
-        .at(path.display())?;
-        Ok(Self { folder: folder.to_owned(), connection, lock: None })
-    }
-
     pub fn folder(&self) -> &Path {
         &self.folder
     }
@@ -126,9 +95,19 @@ impl Dataset {
         Ok(value)
     }
 
-    /// Makes what is committed survive a power cut too.
-    pub fn sync(&self) -> Result<()> {
-        Ok(self.connection.execute_batch("PRAGMA wal_checkpoint(PASSIVE)")?)
+    /// Calls `each` with the rows as they come.
+    fn each(
+        &self,
+        sql: &str,
+        parameters: impl rusqlite::Params,
+        mut each: impl FnMut(&rusqlite::Row<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut statement = self.connection.prepare_cached(sql)?;
+        let mut rows = statement.query(parameters)?;
+        while let Some(row) = rows.next()? {
+            each(row)?;
+        }
+        Ok(())
     }
 
     fn execute(&self, sql: &str, parameters: impl rusqlite::Params) -> Result<usize> {
@@ -157,28 +136,5 @@ impl Dataset {
         Ok(rusqlite::OptionalExtension::optional(
             self.connection.prepare_cached(sql)?.query_row(parameters, read),
         )?)
-    }
-}
-
-impl Drop for Dataset {
-    /// At rest a dataset has no write-ahead log, so that it opens on a shared or read-only disk.
-    /// While a reader is there it keeps the log, which is as sound.
-    fn drop(&mut self) {
-        if self.lock.is_some() && self.connection.busy_timeout(Duration::from_millis(200)).is_ok() {
-            let _ = self.connection.execute_batch("PRAGMA journal_mode = DELETE");
-        }
-    }
-}
-
-fn lock(folder: &Path) -> Result<File> {
-    let path = folder.join(".lock");
-    let file = File::options().create(true).append(true).open(&path).at(path.display())?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => Err(Error::new(format!(
-            "{} is locked: another process is writing to this dataset; try again once it is done",
-            folder.display()
-        ))),
-        Err(TryLockError::Error(error)) => Err(error).at(path.display()),
     }
 }

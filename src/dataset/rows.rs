@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use rusqlite::params;
 use serde::Serialize;
 
+use super::encoding::{from_json, json};
 use super::{Dataset, Id};
 use crate::decomposition::Measure;
 use crate::error::Result;
+use crate::extract::Accounts;
 
 /// A row of `hypergraphs.csv`, and where the hypergraph occurs.
 #[derive(Clone, Debug)]
@@ -21,11 +23,14 @@ pub(crate) struct Row {
     pub widths: [(Option<f64>, Option<f64>); 3],
     pub collections: Vec<String>,
     pub classes: Vec<String>,
+    pub cyclic: Option<bool>,
+    /// Those of its first query.
+    pub tables: Option<String>,
 }
 
 impl Row {
     pub(super) const COLUMNS: &str = "id, name, occurrences, vertices, edges, arity, degree, bip, bmip3, bmip4, vc_dim, \
-        hw_lower, hw_upper, ghw_lower, ghw_upper, fhw_lower, fhw_upper, collections, classes";
+        hw_lower, hw_upper, ghw_lower, ghw_upper, fhw_lower, fhw_upper, collections, classes, cyclic, tables";
 
     pub(super) fn read(row: &rusqlite::Row<'_>) -> rusqlite::Result<Self> {
         let (mut properties, mut widths) = ([None; 8], [(None, None); 3]);
@@ -46,6 +51,8 @@ impl Row {
             widths,
             collections: list(17)?,
             classes: list(18)?,
+            cyclic: row.get(19)?,
+            tables: row.get(20)?,
         })
     }
 
@@ -54,10 +61,13 @@ impl Row {
         upper.filter(|_| lower == upper)
     }
 
-    /// `None` until the bounds tell.
     pub fn is_cyclic(&self) -> Option<bool> {
-        let (lower, upper) = self.widths[Measure::Ghw as usize];
-        if lower? > 1.0 { Some(true) } else { (upper? <= 1.0).then_some(false) }
+        self.cyclic
+    }
+
+    /// A query goes by its tables, and anything else by its name.
+    pub fn title(&self) -> String {
+        crate::input::excerpt(self.tables.as_deref().unwrap_or(&self.name), 90)
     }
 
     /// `2`, `1.5`, `3–4`, or nothing.
@@ -95,13 +105,20 @@ impl Occurrence {
     }
 }
 
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct ProblemRow {
+    pub source: String,
+    pub line: Option<i64>,
+    pub severity: String,
+    pub cause: String,
+    pub message: String,
+}
+
 /// What some files gave.
 #[derive(Default)]
 pub(crate) struct Totals {
     pub files: u64,
-    pub statements: u64,
-    /// Statements that a schema would have helped.
-    pub helped: u64,
+    pub accounts: Accounts,
     pub extracted: u64,
     /// By severity and cause.
     pub problems: BTreeMap<(String, String), u64>,
@@ -153,7 +170,7 @@ impl Dataset {
 
     /// For each collection with queries: their executions, the cyclic ones, and those not analysed.
     pub fn executions(&self) -> Result<Vec<(String, [u64; 3])>> {
-        let sql = "SELECT collection, total(count), total(count * (ghw_lower > 1)), total(count * coalesce(ghw_lower <= 1 AND ghw_upper IS NOT 1, 1))
+        let sql = "SELECT collection, total(count), total(count * cyclic), total(count * (cyclic IS NULL))
             FROM occurrences JOIN hypergraphs h ON h.id = hypergraph WHERE text IS NOT NULL GROUP BY 1";
         self.all(sql, [], |row| {
             Ok((
@@ -166,8 +183,7 @@ impl Dataset {
     /// A query that stands in several files, as in rotated logs, is summed up under its first place.
     pub fn frequent_cyclic_queries(&self, limit: usize) -> Result<Vec<Occurrence>> {
         let columns = Occurrence::COLUMNS.replace("count", "CAST(total(count) AS INTEGER) AS runs");
-        let cyclic =
-            "text IS NOT NULL AND hypergraph IN (SELECT id FROM hypergraphs WHERE ghw_lower > 1)";
+        let cyclic = "text IS NOT NULL AND hypergraph IN (SELECT id FROM hypergraphs WHERE cyclic)";
         // A statement that gives one hypergraph twice has still run once.
         let rest = format!(
             "WHERE id IN (SELECT min(id) FROM occurrences WHERE {cyclic} GROUP BY hypergraph, source, line, text) GROUP BY hypergraph, text"
@@ -200,32 +216,55 @@ impl Dataset {
 
     /// For these files, or for all.
     pub fn totals(&self, files: Option<&[Id]>) -> Result<Totals> {
-        let list = files.map(|files| serde_json::json!(files).to_string());
+        let list = files.map(|files| json(&files));
         let among =
             |column: &str| format!("(?1 IS NULL OR {column} IN (SELECT value FROM json_each(?1)))");
-        let sql = format!(
-            "SELECT total(1), total(statements), total(helped), (SELECT total(count) FROM occurrences WHERE {}) FROM files WHERE {}",
-            among("file"),
-            among("id")
-        );
-        let (files, statements, helped, extracted): (f64, f64, f64, f64) =
-            self.first(&sql, [&list], |row| row.try_into())?.unwrap_or_default();
-        let sql = format!(
-            "SELECT severity, cause, count(*) FROM problems WHERE {} GROUP BY 1, 2",
-            among("file")
-        );
-        let problems = self
-            .all(&sql, [&list], |row| {
-                Ok(((row.get(0)?, row.get(1)?), row.get::<_, i64>(2)? as u64))
-            })?
-            .into_iter()
-            .collect();
-        Ok(Totals {
-            files: files as u64,
-            statements: statements as u64,
-            helped: helped as u64,
-            extracted: extracted as u64,
-            problems,
-        })
+        let mut totals = Totals::default();
+        self.each(
+            &format!("SELECT accounts, tail_accounts FROM files WHERE {}", among("id")),
+            [&list],
+            |row| {
+                totals.files += 1;
+                for part in [row.get(0)?, row.get(1)?] {
+                    totals.accounts.add(&from_json(part).unwrap_or_default());
+                }
+                Ok(())
+            },
+        )?;
+        let sql = format!("SELECT total(count) FROM occurrences WHERE {}", among("file"));
+        totals.extracted =
+            self.first(&sql, [&list], |row| row.get::<_, f64>(0))?.unwrap_or_default() as u64;
+        totals.problems = self.problem_counts(files)?;
+        Ok(totals)
+    }
+
+    /// By severity and cause.
+    pub fn problem_counts(&self, files: Option<&[Id]>) -> Result<BTreeMap<(String, String), u64>> {
+        let sql = "SELECT severity, cause, count(*) FROM problems WHERE ?1 IS NULL OR file IN (SELECT value FROM json_each(?1)) GROUP BY 1, 2";
+        let read = |row: &rusqlite::Row<'_>| {
+            Ok(((row.get(0)?, row.get(1)?), row.get::<_, i64>(2)? as u64))
+        };
+        Ok(self.all(sql, [files.map(|files| json(&files))], read)?.into_iter().collect())
+    }
+
+    /// How many problems have this cause, or any if it is empty, and a stretch of them, the gravest first.
+    pub fn problems(
+        &self,
+        cause: &str,
+        offset: usize,
+        limit: usize,
+    ) -> Result<(usize, Vec<ProblemRow>)> {
+        let total: Option<i64> =
+            self.first("SELECT count(*) FROM problems WHERE ?1 IN ('', cause)", [cause], |row| {
+                row.get(0)
+            })?;
+        let sql =
+            "SELECT source, line, severity, cause, message FROM problems WHERE ?1 IN ('', cause)
+            ORDER BY instr('fatal error warning skipped', severity), rowid LIMIT ?2 OFFSET ?3";
+        let rows = self.all(sql, params![cause, limit as i64, offset as i64], |row| {
+            let (source, line, severity, cause, message) = row.try_into()?;
+            Ok(ProblemRow { source, line, severity, cause, message })
+        })?;
+        Ok((total.unwrap_or(0) as usize, rows))
     }
 }

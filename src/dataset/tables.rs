@@ -1,4 +1,4 @@
-//! The three tables that users get, as CSV or Parquet.
+//! The tables that users get, as CSV or Parquet.
 
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -10,6 +10,7 @@ use rusqlite::types::Value;
 
 use super::{Dataset, Filter, Id, Row};
 use crate::error::{At, Result};
+use crate::logs::time::Time;
 
 /// Rows in one group of a Parquet file.
 const GROUP: usize = 100_000;
@@ -19,22 +20,26 @@ pub(crate) enum Table {
     Hypergraphs,
     Occurrences,
     Problems,
+    Statements,
 }
 
 impl Table {
-    pub const ALL: [Self; 3] = [Self::Hypergraphs, Self::Occurrences, Self::Problems];
+    pub const ALL: [Self; 4] =
+        [Self::Hypergraphs, Self::Occurrences, Self::Problems, Self::Statements];
 
     pub fn name(self) -> &'static str {
-        ["hypergraphs", "occurrences", "problems"][self as usize]
+        ["hypergraphs", "occurrences", "problems", "statements"][self as usize]
     }
 
-    pub fn columns(self) -> Vec<&'static str> {
+    fn columns(self, format: i32) -> Vec<&'static str> {
         let list = [
-            Row::COLUMNS.trim_end_matches(", collections, classes"),
+            Row::COLUMNS.trim_end_matches(", collections, classes, cyclic, tables"),
             "hypergraph, name, collection, class, source, line, count, notes",
             "source, line, severity, message",
+            "id, count, total_ms, max_ms, first_seen, last_seen, tables, hypergraphs, hw_lower, hw_upper, incomplete, text",
         ];
-        list[self as usize].split(", ").collect()
+        let added = (self == Self::Hypergraphs && format > 1).then_some("cyclic");
+        list[self as usize].split(", ").chain(added).collect()
     }
 }
 
@@ -46,19 +51,21 @@ impl Dataset {
         filter: &Filter,
         mut each: impl FnMut(Vec<Value>) -> Result<()>,
     ) -> Result<()> {
-        let (columns, ids): (_, BTreeSet<Id>) =
-            (table.columns(), self.ids(filter)?.into_iter().collect());
-        let rest = match table {
-            Table::Hypergraphs => "FROM hypergraphs ORDER BY id",
-            Table::Occurrences => "FROM occurrences ORDER BY file, id",
-            Table::Problems => {
-                ", (SELECT collection FROM files WHERE id = file) FROM problems ORDER BY file, rowid"
-            }
+        let columns = table.columns(self.format);
+        let ids: BTreeSet<Id> = self.ids(filter)?.into_iter().collect();
+        let list = columns.join(", ");
+        let sql = match table {
+            Table::Hypergraphs => format!("SELECT {list} FROM hypergraphs ORDER BY id"),
+            Table::Occurrences => format!("SELECT {list} FROM occurrences ORDER BY file, id"),
+            Table::Problems => format!(
+                "SELECT {list}, (SELECT collection FROM files WHERE id = file) FROM problems ORDER BY file, rowid"
+            ),
+            Table::Statements => format!(
+                "SELECT {} FROM statements s CROSS JOIN texts t ON t.id = s.id ORDER BY s.id",
+                super::statements::COLUMNS
+            ),
         };
-        let mut statement =
-            self.connection.prepare(&format!("SELECT {} {rest}", columns.join(", ")))?;
-        let mut rows = statement.query([])?;
-        while let Some(row) = rows.next()? {
+        self.each(&sql, [], |row| {
             let is_chosen = match table {
                 Table::Hypergraphs => ids.contains(&row.get(0)?),
                 Table::Occurrences => {
@@ -68,17 +75,43 @@ impl Dataset {
                 Table::Problems => {
                     filter.collections.is_empty() || filter.collections.contains(&row.get(4)?)
                 }
+                Table::Statements => self.takes_statement(row.get(0)?, filter, &ids)?,
+            };
+            let cell = |at: usize| {
+                Ok(match row.get(at)? {
+                    Value::Integer(time) if columns[at].ends_with("_seen") => {
+                        Time(time).to_string().into()
+                    }
+                    value => value,
+                })
             };
             if is_chosen {
-                each((0..columns.len()).map(|at| row.get(at)).collect::<rusqlite::Result<_>>()?)?;
+                each((0..columns.len()).map(cell).collect::<Result<_>>()?)
+            } else {
+                Ok(())
             }
+        })
+    }
+
+    /// A statement belongs to a choice that has one of its occurrences.
+    fn takes_statement(&self, statement: Id, filter: &Filter, ids: &BTreeSet<Id>) -> Result<bool> {
+        if !filter.picks_hypergraphs() && filter.collections.is_empty() && filter.classes.is_empty()
+        {
+            return Ok(true);
         }
-        Ok(())
+        let places: Vec<(Id, String, String)> = self.all(
+            "SELECT hypergraph, collection, class FROM occurrences WHERE statement = ?",
+            [statement],
+            |row| row.try_into(),
+        )?;
+        Ok(places
+            .iter()
+            .any(|(id, collection, class)| ids.contains(id) && filter.takes(collection, class)))
     }
 
     pub fn write_csv(&self, table: Table, filter: &Filter, out: &mut dyn Write) -> Result<()> {
         let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(table.columns()).map_err(crate::Error::new)?;
+        writer.write_record(table.columns(self.format)).map_err(crate::Error::new)?;
         let cell = |value: Value| match value {
             Value::Integer(whole) => whole.to_string(),
             Value::Real(real) => real.to_string(),
@@ -93,16 +126,17 @@ impl Dataset {
 
     pub fn parquet(&self, table: Table, filter: &Filter) -> Result<Vec<u8>> {
         let field = |name: &str| match name {
-            "name" | "collection" | "class" | "source" | "notes" | "severity" | "message" => {
+            "name" | "collection" | "class" | "source" | "notes" | "severity" | "message"
+            | "first_seen" | "last_seen" | "tables" | "hypergraphs" | "text" => {
                 format!("optional binary {name} (STRING);")
             }
-            "fhw_lower" | "fhw_upper" => format!("optional double {name};"),
+            "fhw_lower" | "fhw_upper" | "total_ms" | "max_ms" => format!("optional double {name};"),
             _ => format!("optional int64 {name};"),
         };
         let schema = format!(
             "message {} {{ {} }}",
             table.name(),
-            table.columns().into_iter().map(field).collect::<String>()
+            table.columns(self.format).into_iter().map(field).collect::<String>()
         );
         let schema = parquet::schema::parser::parse_message_type(&schema).at("Parquet")?;
         let (mut writer, mut rows) = (

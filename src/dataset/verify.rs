@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::files::{Content, holds};
 use super::{Dataset, Filter, Finding, Row};
 use crate::decomposition::{Fraction, Measure};
 use crate::error::{Error, Result};
@@ -13,24 +14,26 @@ impl Dataset {
     /// Calls `fault` with each thing that is wrong. Returns how many hypergraphs and decompositions it checked.
     pub fn verify(&self, progress: &dyn Fn(), fault: &mut dyn FnMut(String)) -> Result<(u64, u64)> {
         self.atomically(|| {
-            let complaints: Vec<String> = self.all("PRAGMA integrity_check", [], |row| row.get(0))?;
-            complaints.into_iter().filter(|line| line != "ok").for_each(|line| fault(format!("{}: {line}", super::STORE)));
-            let sql = "SELECT id FROM hypergraphs h WHERE occurrences <> (SELECT total(count) FROM occurrences WHERE hypergraph = h.id)
-                UNION SELECT hypergraph FROM occurrences WHERE hypergraph NOT IN (SELECT id FROM hypergraphs)";
-            self.all(sql, [], |row| row.get::<_, i64>(0))?.into_iter().for_each(|id| fault(format!("hypergraph {id}: its occurrences do not add up")));
-            let (rows, mut witnesses) = (self.rows(&Filter::default())?, 0);
-            let (mut wanted, mut faults, mut is_complete) = (BTreeSet::new(), Vec::new(), true);
-            let mut compare = |name: String, content: Vec<u8>| {
-                match std::fs::read(self.folder.join(&name)) {
-                    Ok(found) if found == content => {}
-                    Ok(_) => faults.push(format!("{name}: the file differs from the store")),
+            self.verify_store(fault)?;
+            let rows = self.rows(&Filter::default())?;
+            let mut witnesses = 0;
+            let mut wanted = BTreeSet::new();
+            let mut faults = Vec::new();
+            let mut is_complete = true;
+            let mut compare = |name: String, content: &mut dyn Content| {
+                match holds(&self.folder.join(&name), content) {
+                    Ok(true) => {}
+                    Ok(false) => faults.push(format!("{name}: the file differs from the store")),
                     Err(error) => faults.push(format!("{name}: {error}")),
                 }
                 wanted.insert(name);
                 Ok(())
             };
             for row in &rows {
-                match self.verify_row(row).and_then(|checked| self.each_file_of(row.id, &mut compare).map(|()| checked)) {
+                match self
+                    .verify_row(row)
+                    .and_then(|checked| self.each_file_of(row.id, &mut compare).map(|()| checked))
+                {
                     Ok(checked) => witnesses += checked,
                     Err(error) => {
                         is_complete = false;
@@ -40,10 +43,34 @@ impl Dataset {
                 progress();
             }
             self.each_summary_file(&mut compare)?;
-            let strays = self.strays(&wanted)?.into_iter().filter(|stray| is_complete && !stray.ends_with(crate::files::PARTIAL));
-            faults.into_iter().chain(strays.map(|stray| format!("{stray}: the store has no such file"))).for_each(fault);
+            let strays = self
+                .strays(&wanted)?
+                .into_iter()
+                .filter(|stray| is_complete && !stray.ends_with(crate::files::PARTIAL));
+            faults
+                .into_iter()
+                .chain(strays.map(|stray| format!("{stray}: the store has no such file")))
+                .for_each(fault);
             Ok((rows.len() as u64, witnesses))
         })
+    }
+
+    /// SQLite's own check, and the sums.
+    fn verify_store(&self, fault: &mut dyn FnMut(String)) -> Result<()> {
+        let complaints: Vec<String> = self.all("PRAGMA integrity_check", [], |row| row.get(0))?;
+        for line in complaints.into_iter().filter(|line| line != "ok") {
+            fault(format!("{}: {line}{}", super::STORE, super::DAMAGE_ADVICE));
+        }
+        let sql = "SELECT id FROM hypergraphs h WHERE occurrences <> (SELECT total(count) FROM occurrences WHERE hypergraph = h.id)
+            UNION SELECT hypergraph FROM occurrences WHERE hypergraph NOT IN (SELECT id FROM hypergraphs)";
+        for id in self.all(sql, [], |row| row.get::<_, i64>(0))? {
+            fault(format!("hypergraph {id}: its occurrences do not add up"));
+        }
+        let sql = "SELECT id FROM statements s WHERE count <> (SELECT total(count) FROM executions WHERE statement = s.id)";
+        for id in self.all(sql, [], |row| row.get::<_, i64>(0))? {
+            fault(format!("statement {id}: its executions do not add up"));
+        }
+        Ok(())
     }
 
     /// Returns the number of its witnesses.
@@ -58,6 +85,9 @@ impl Dataset {
             .unwrap_or_default();
         if hash != invariant(&graph) as i64 {
             return Err(wrong("its edges do not match its stored hash".to_owned()));
+        }
+        if row.cyclic != Some(crate::properties::is_cyclic(&graph)) {
+            return Err(wrong("whether it is cyclic is stored wrongly".to_owned()));
         }
         for ((name, stored), actual) in Properties::NAMES
             .iter()

@@ -23,7 +23,8 @@ pub(crate) struct Formats {
 
 /// Calls `each` with the path and the content of each file. Returns the number of hypergraphs.
 ///
-/// Witnesses come in the format that goes with the hypergraphs': GML, PACE or JSON.
+/// Witnesses come in the format that goes with the hypergraphs': GML, PACE or JSON. Only JSON
+/// holds a proof, so the others get files of their own for those.
 fn each_file(
     dataset: &Dataset,
     filter: &Filter,
@@ -52,14 +53,26 @@ fn each_file(
             format.write(&mut content, &id.to_string(), &graph)?;
             each(&format!("hypergraphs/{id}.{}", format.ending()), &content)?;
             for bounds in dataset.findings(id, &graph)?.into_iter().map(|finding| finding.bounds) {
+                if bounds.proof().is_some() && *format != GraphFormat::Hif {
+                    // A PACE file names its vertices by their numbers.
+                    let named =
+                        if *format == GraphFormat::Pace { numbered(&graph) } else { graph.clone() };
+                    let line = bounds.to_json_with_proof(&id.to_string(), &named, None);
+                    each(
+                        &format!("proofs/{id}.{}.json", bounds.measure()),
+                        format!("{line}\n").as_bytes(),
+                    )?;
+                }
                 let Some(tree) = bounds.decomposition() else { continue };
                 content.clear();
                 match format {
                     GraphFormat::Hg => gml::write(&mut content, &graph, tree)?,
                     GraphFormat::Pace => htd::write(&mut content, &graph, tree, bounds.measure())?,
-                    GraphFormat::Hif => {
-                        writeln!(content, "{}", bounds.to_json(&id.to_string(), &graph, None))?
-                    }
+                    GraphFormat::Hif => writeln!(
+                        content,
+                        "{}",
+                        bounds.to_json_with_proof(&id.to_string(), &graph, None)
+                    )?,
                 }
                 each(
                     &witness_file(id, bounds.measure(), ["gml", "htd", "json"][*format as usize]),
@@ -99,4 +112,12 @@ pub(crate) fn to_zip(
     })?;
     archive.finish().at("the archive")?.flush()?;
     Ok(count)
+}
+
+/// The hypergraph as its PACE file reads back.
+fn numbered(graph: &crate::Hypergraph) -> crate::Hypergraph {
+    let mut text = Vec::new();
+    crate::formats::pace::write(&mut text, graph).expect("memory takes all");
+    crate::formats::pace::read(&String::from_utf8_lossy(&text))
+        .expect("what was written reads back")
 }

@@ -1,8 +1,10 @@
 //! Runs the right front end on a file, or on each member of an archive.
 
+use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
+use super::portion::{Portion, Resume};
 use super::records::Records;
 use super::sql::{Learned, Owners, Purpose, Schemas};
 use super::{
@@ -11,6 +13,8 @@ use super::{
 use crate::formats::Parsed;
 use crate::input::{InputFile, Member, Text, each_member};
 use crate::logs::Sheets;
+use crate::logs::sketch::Sketch;
+use crate::logs::time::Time;
 use crate::threads::{IdleThreads, contain};
 
 /// What a file is read for, and what it can see of the rest of the run.
@@ -22,14 +26,23 @@ pub(super) struct Context<'a> {
     /// Known once all input has been surveyed.
     pub owners: Option<&'a Owners>,
     pub idle_threads: &'a IdleThreads,
+    /// The members to read; `None` for all.
+    pub members: Option<&'a BTreeMap<usize, Portion>>,
 }
 
 /// What one member gave, or a part of that.
 #[derive(Default)]
 pub(crate) struct Batch {
+    /// The member's position in its file.
+    pub member: usize,
     pub extraction: Extraction,
     /// Whether the member gives no more.
     pub is_last: bool,
+    /// In a last batch: where to go on once the log has grown. The batch is then its tail, which that
+    /// reading gives again.
+    pub resume: Option<Resume>,
+    /// In the last batch of a PostgreSQL log.
+    pub sketch: Sketch,
     pub(super) learned: Option<Learned>,
     /// Whether reading ended early for want of [`Context::owners`]. The batch is then of no use.
     pub(super) needs_survey: bool,
@@ -43,28 +56,38 @@ pub(super) fn each_text(
     send: &mut dyn FnMut(Batch) -> bool,
 ) {
     let mut is_wanted = true;
-    let mut visit = |source: &str, member: Member<'_>| {
-        if !is_wanted {
-            return;
-        }
-        let mut send_part = |extraction| send(Batch { extraction, ..Batch::default() });
-        let mut output = Output::new(source, context.settings, &mut send_part);
+    let mut positions = 0..;
+    let whole = Portion::default();
+    let mut visit = |source: &str, content: Member<'_>| {
+        let member = positions.next().unwrap_or_default();
+        let portion = context.members.map_or(Some(&whole), |members| members.get(&member));
+        let Some(portion) = portion.filter(|_| is_wanted) else { return };
+        let mut send_part = |extraction| send(Batch { member, extraction, ..Batch::default() });
+        let mut output = Output::new(source, context.settings, portion, &mut send_part);
         let location = file.location().join(source[file.source.len()..].trim_start_matches('/'));
         let mut learned = None;
-        match member {
+        match content {
             Member::Skipped(why) => output.problem(None, Severity::Skipped, "no input", why),
             Member::Unreadable(why) => output.unreadable(None, why),
             Member::Bytes(bytes) => {
-                match contain(|| read(bytes, &location, context, &mut output)) {
+                let mut bytes = bytes.take(portion.length.unwrap_or(u64::MAX));
+                match contain(|| read(&mut bytes, &location, context, &mut output)) {
                     Ok(Ok(found)) => learned = found,
                     Ok(Err(malformed)) => output.unreadable(malformed.line, malformed.message),
                     Err(panic) => output.problem(None, Severity::Fatal, "internal error", panic),
                 }
             }
         }
-        let extraction = output.take(false);
-        let needs_survey = learned.as_ref().is_some_and(|learned| learned.needs_survey);
-        is_wanted = send(Batch { extraction, is_last: true, learned, needs_survey });
+        let batch = Batch {
+            member,
+            extraction: output.take(false),
+            is_last: true,
+            resume: output.resume,
+            sketch: output.sketch,
+            needs_survey: learned.as_ref().is_some_and(|learned| learned.needs_survey),
+            learned,
+        };
+        is_wanted = send(batch);
     };
     if let Err(panic) =
         contain(|| each_member(file, &context.settings.limits, progress, &mut visit))
@@ -155,4 +178,21 @@ fn is_table_of_ddl(head: &str) -> bool {
     !is_log
         && !head.trim_start().starts_with(['{', '['])
         && head.to_ascii_lowercase().contains("create ")
+}
+
+/// Whether bytes start as a record of things that happened, of which a copy tells nothing new.
+pub(crate) fn is_log(mut start: &[u8], source: &str, settings: &Settings) -> bool {
+    let Ok(Some(text)) = Text::open(&mut start) else { return false };
+    let head = text.head();
+    let is_dated = head.lines().take(50).any(|line| Time::within(line).is_some());
+    let is_marked = || {
+        crate::logs::marked_lines(
+            &head[..head.floor_char_boundary(1 << 13)],
+            super::likeness::PROBE,
+        )
+        .next()
+        .is_some()
+    };
+    (is_dated || is_marked())
+        && settings.format.or_else(|| Format::of(head, source, settings)).is_none_or(Format::is_log)
 }

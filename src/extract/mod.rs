@@ -11,6 +11,7 @@ mod likeness;
 mod member;
 mod options;
 mod output;
+mod portion;
 mod reader;
 mod records;
 mod schemas;
@@ -20,13 +21,16 @@ mod statement;
 mod xcsp;
 
 pub(crate) use format::Format;
+pub(crate) use ledger::NOT_EXECUTED;
+pub(crate) use member::{Batch, is_log};
 pub use options::ExtractOptions;
 pub(crate) use options::Settings;
 pub use output::{Extracted, Extraction, Problem, Severity};
 pub(crate) use output::{Origin, Output};
+pub(crate) use portion::{Assignment, Portion, Resume};
 pub(crate) use reader::Reader;
 pub use sql::Dialect;
-pub(crate) use statement::Accounts;
+pub(crate) use statement::{Accounts, Load, Statement};
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -49,7 +53,7 @@ pub fn extract_text(name: &str, text: &str, options: &ExtractOptions) -> Result<
 impl Reader {
     pub(crate) fn read_all(&self) -> Extraction {
         let mut all = Extraction::default();
-        self.read_each(&Vec::from_iter(0..self.files().len()), &|_| {}, &mut |_, next| {
+        self.read_each(&self.everything(), &|_| {}, &mut |_, next| {
             all.append(next.extraction);
             ControlFlow::Continue(())
         });

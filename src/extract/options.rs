@@ -35,6 +35,8 @@ pub struct ExtractOptions {
     pub(crate) lists_repeats: bool,
     /// Passes on what a large file gives in parts, so that a statement may stand in several.
     pub(crate) streams: bool,
+    /// Sets a bookmark at the end of a log.
+    pub(crate) follows: bool,
     /// Records what becomes of each SQL statement.
     pub(crate) explain: bool,
     /// Setting this flag ends the reading early, with results that must not be kept.

@@ -4,10 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Settings;
-use super::sql::Evidence;
+use super::portion::{Portion, Resume};
 use super::sql::explanation::Explanation;
+use super::sql::{Definitions, Evidence};
 use super::statement::{Accounts, Statement};
 use crate::hypergraph::Hypergraph;
+use crate::logs::Bookmark;
+use crate::logs::sketch::Sketch;
 
 /// A hypergraph and the place it came from.
 #[derive(Clone, Debug)]
@@ -127,7 +130,10 @@ impl Extraction {
 pub(crate) struct Output<'a> {
     pub source: Arc<str>,
     pub settings: &'a Settings,
+    pub portion: &'a Portion,
     pub all: Extraction,
+    pub resume: Option<Resume>,
+    pub sketch: Sketch,
     /// How many hypergraphs have been given a name.
     named: usize,
     /// Takes a part, and says whether more are wanted.
@@ -139,13 +145,17 @@ impl<'a> Output<'a> {
     pub fn new(
         source: &str,
         settings: &'a Settings,
+        portion: &'a Portion,
         send: &'a mut dyn FnMut(Extraction) -> bool,
     ) -> Self {
         Self {
             source: source.into(),
             settings,
+            portion,
             all: Extraction::default(),
-            named: 0,
+            resume: None,
+            sketch: Sketch::default(),
+            named: portion.resume.as_ref().map_or(0, |resume| resume.named),
             send,
             is_closed: false,
         }
@@ -244,6 +254,13 @@ impl Output<'_> {
     /// Whether so many problems wait that they should be passed on.
     pub fn is_full(&self) -> bool {
         self.settings.streams && self.all.problems.len() > 20_000
+    }
+
+    /// Passes on what there is so far as final, and notes where a later reading goes on.
+    pub(super) fn set_bookmark(&mut self, bookmark: Bookmark, definitions: Definitions) {
+        let part = self.take(false);
+        self.is_closed |= !(self.send)(part);
+        self.resume = Some(Resume { bookmark, definitions, named: self.named });
     }
 
     /// Passes on what there is so far.

@@ -9,6 +9,7 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use super::member::{Batch, Context, each_text};
+use super::portion::Assignment;
 use super::schemas::SchemaPass;
 use super::sql::{Evidence, Owners, Purpose};
 use super::{ExtractOptions, Severity, dbt};
@@ -28,6 +29,8 @@ pub(crate) struct Reader {
     options: ExtractOptions,
     given_schemas: Vec<InputFile>,
     schemas: OnceLock<SchemaPass>,
+    /// What the input that is not read again has shown of its tables.
+    pub known: Evidence,
     owners: OnceLock<Owners>,
     idle_threads: IdleThreads,
 }
@@ -45,6 +48,7 @@ impl Reader {
             options,
             given_schemas,
             schemas: OnceLock::new(),
+            known: Evidence::default(),
             owners: OnceLock::new(),
             idle_threads: IdleThreads::default(),
         };
@@ -71,21 +75,29 @@ impl Reader {
         ))
     }
 
-    /// Extracts the files at these positions on all threads and hands what they give to `each` in
+    pub fn is_stopped(&self) -> bool {
+        self.options.is_stopped()
+    }
+
+    pub fn everything(&self) -> Vec<Assignment> {
+        (0..self.files.len()).map(Assignment::whole).collect()
+    }
+
+    /// Extracts some files on all threads and hands what they give to `each` in
     /// order, on the calling thread. `progress` gets counts of packed bytes.
     pub fn read_each(
         &self,
-        files: &[usize],
+        files: &[Assignment],
         progress: &(dyn Fn(u64) + Sync),
         each: &mut dyn FnMut(usize, Batch) -> ControlFlow<()>,
     ) {
         self.idle_threads.set(self.options.threads);
         let read = |at: usize, send: &dyn Fn(Vec<Batch>) -> bool| {
             let _own = self.idle_threads.occupy();
-            let is_first = files[at] == 0 && !self.given_schemas.is_empty();
+            let is_first = files[at].file == 0 && !self.given_schemas.is_empty();
             let mut notices = if is_first { self.schemas().problems.clone() } else { Vec::new() };
             let mut bundle = Vec::new();
-            self.extract(&self.files[files[at]], progress, &mut |mut batch| {
+            self.extract(&files[at], files, progress, &mut |mut batch| {
                 batch.extraction.problems.splice(..0, notices.drain(..));
                 let is_large = !batch.is_last;
                 bundle.push(batch);
@@ -96,7 +108,7 @@ impl Reader {
         let hand_over = |at: usize, bundle: Vec<Batch>| {
             bundle.into_iter().try_for_each(|batch| match self.options.is_stopped() {
                 true => ControlFlow::Break(()),
-                false => each(files[at], batch),
+                false => each(files[at].file, batch),
             })
         };
         in_order(
@@ -113,7 +125,12 @@ impl Reader {
             .get_or_init(|| SchemaPass::run(&self.given_schemas, &self.files, &self.options))
     }
 
-    fn context<'a>(&'a self, purpose: Purpose, owners: Option<&'a Owners>) -> Context<'a> {
+    fn context<'a>(
+        &'a self,
+        purpose: Purpose,
+        owners: Option<&'a Owners>,
+        assignment: &'a Assignment,
+    ) -> Context<'a> {
         let schemas = &self.schemas().schemas;
         Context {
             settings: &self.options,
@@ -121,20 +138,23 @@ impl Reader {
             schemas,
             owners,
             idle_threads: &self.idle_threads,
+            members: assignment.members.as_ref(),
         }
     }
 
     fn extract(
         &self,
-        file: &InputFile,
+        assignment: &Assignment,
+        all: &[Assignment],
         progress: &dyn Fn(u64),
         send: &mut dyn FnMut(Batch) -> bool,
     ) {
+        let file = &self.files[assignment.file];
         let mut sent = 0;
         let mut needs_survey = false;
         each_text(
             file,
-            self.context(Purpose::Extract, self.owners.get()),
+            self.context(Purpose::Extract, self.owners.get(), assignment),
             progress,
             &mut |batch| {
                 needs_survey |= batch.needs_survey;
@@ -146,23 +166,28 @@ impl Reader {
             return;
         }
         // What was sent did not depend on the survey, so it comes again as it was.
-        let owners = self.owners.get_or_init(|| self.survey());
-        each_text(file, self.context(Purpose::Extract, Some(owners)), &|_| {}, &mut |batch| {
-            let is_repeat = sent > 0;
-            sent -= usize::from(is_repeat);
-            is_repeat || send(batch)
-        });
+        let owners = self.owners.get_or_init(|| self.survey(all));
+        each_text(
+            file,
+            self.context(Purpose::Extract, Some(owners), assignment),
+            &|_| {},
+            &mut |batch| {
+                let is_repeat = sent > 0;
+                sent -= usize::from(is_repeat);
+                is_repeat || send(batch)
+            },
+        );
     }
 
-    fn survey(&self) -> Owners {
-        let mut evidence = Evidence::default();
+    fn survey(&self, all: &[Assignment]) -> Owners {
+        let mut evidence = self.known.clone();
         let read = |at: usize, send: &dyn Fn(Evidence) -> bool| {
-            let context = self.context(Purpose::Survey, None);
-            each_text(&self.files[at], context, &|_| {}, &mut |batch| {
+            let context = self.context(Purpose::Survey, None, &all[at]);
+            each_text(&self.files[all[at].file], context, &|_| {}, &mut |batch| {
                 send(batch.extraction.evidence)
             });
         };
-        in_order(self.files.len(), self.options.threads, AHEAD, read, |_, shown| {
+        in_order(all.len(), self.options.threads, AHEAD, read, |_, shown| {
             evidence.merge(&shown);
             ControlFlow::Continue(())
         });

@@ -9,7 +9,7 @@ use super::sql::{self, Learned, Purpose, Session};
 use super::statement::Tally;
 use super::{Format, Output, Settings, Severity, datalog, sparql};
 use crate::input::Text;
-use crate::logs::{self, Record, Run, Sheets, Sink, Summary, Trouble};
+use crate::logs::{self, Bookmark, Record, Run, Sheets, Sink, Summary, Trouble};
 
 pub(super) struct Records<'a, 'o> {
     context: Context<'a>,
@@ -23,6 +23,8 @@ pub(super) fn options(settings: &Settings) -> logs::Options<'_> {
         limits: &settings.limits,
         query_column: settings.query_column.as_deref(),
         is_prose: false,
+        resume: None,
+        gaps: &[],
     }
 }
 
@@ -46,7 +48,16 @@ impl<'a, 'o> Records<'a, 'o> {
         let settings = self.context.settings;
         let is_prose =
             settings.format.is_none() && super::format::is_document(&self.sql.output.source);
-        let result = logs::read(text, logs::Options { is_prose, ..options(settings) }, &mut self);
+        let portion = self.sql.output.portion;
+        if let Some(resume) = &portion.resume {
+            self.sql.replay(&resume.definitions);
+        }
+        let resume = portion.resume.as_ref().map(|resume| &resume.bookmark);
+        let result = logs::read(
+            text,
+            logs::Options { is_prose, resume, gaps: &portion.gaps, ..options(settings) },
+            &mut self,
+        );
         self.finish(result, Some(text.line()))
     }
 
@@ -60,7 +71,7 @@ impl<'a, 'o> Records<'a, 'o> {
         let output = &mut *self.sql.output;
         match (result, &settings.query_column) {
             (Err(error), _) => output.unreadable(line, error),
-            (Ok(summary), _) if summary.has_content => {}
+            (Ok(summary), _) if summary.has_content => output.sketch = summary.sketch,
             (Ok(_), Some(name)) if settings.format.is_some() => {
                 output.unreadable(None, format!("there is no column {name}"))
             }
@@ -87,7 +98,8 @@ impl<'a, 'o> Records<'a, 'o> {
 impl Sink for Records<'_, '_> {
     fn record(&mut self, record: Record<'_>) {
         let count = if record.run == Run::Executed { record.count } else { 0 };
-        let tally = Tally { line: record.line, count, timing: record.timing, time: record.time };
+        let timing = record.timing.filter(|_| record.run != Run::Repeated);
+        let tally = Tally { line: record.line, count, timing, time: record.time };
         let is_extracted = self.context.purpose == Purpose::Extract;
         let is_forced = self.context.settings.format == Some(Format::Sparql);
         if is_forced || (record.server.is_none() && sparql::is_query(record.text)) {
@@ -146,6 +158,13 @@ impl Sink for Records<'_, '_> {
             }
         }
         self.sql.flush_if_full();
+    }
+
+    fn bookmark(&mut self, bookmark: Bookmark) {
+        if self.context.settings.follows && self.context.purpose == Purpose::Extract {
+            self.sparql.write(self.sql.output);
+            self.sql.set_bookmark(bookmark);
+        }
     }
 
     fn is_over(&self) -> bool {

@@ -66,8 +66,14 @@ impl SchemaPass {
         settings: &Settings,
     ) -> (Vec<Learned>, Vec<Problem>) {
         let idle_threads = &IdleThreads::default();
-        let context =
-            Context { settings, purpose, schemas: &self.schemas, owners: None, idle_threads };
+        let context = Context {
+            settings,
+            purpose,
+            schemas: &self.schemas,
+            owners: None,
+            idle_threads,
+            members: None,
+        };
         let mut all = Vec::new();
         let mut problems = Vec::new();
         each_text(file, context, &|_| {}, &mut |batch| {

@@ -141,6 +141,20 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// Passes so many lines, as fast as their breaks can be counted.
+    pub fn skip_lines(&mut self, mut count: u64) -> io::Result<()> {
+        while count > 0 && !self.fill()?.is_empty() {
+            let rest = &self.block.as_bytes()[self.at..];
+            let here = newlines(rest);
+            let last = (here >= count)
+                .then(|| memchr::memchr_iter(b'\n', rest).nth(count as usize - 1))
+                .flatten();
+            self.at += last.map_or(rest.len(), |last| last + 1);
+            count -= here.min(count);
+        }
+        Ok(())
+    }
+
     /// All that is left.
     pub fn whole(&mut self, limits: &Limits) -> io::Result<String> {
         let mut all = String::new();

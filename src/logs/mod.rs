@@ -6,24 +6,29 @@
 //!
 //! Nothing here knows a query language: the caller's [`Probe`] says what looks like a query.
 
+mod bookmark;
 mod envelopes;
 mod forms;
 mod net;
 mod out;
 mod record;
 mod rows;
+pub(crate) mod sketch;
 mod stream;
 pub(crate) mod time;
 
 use std::io;
 
+pub(crate) use bookmark::Bookmark;
 pub(crate) use envelopes::sheets::Sheets;
 pub(crate) use envelopes::starts_as_table;
 pub(crate) use envelopes::url::query_in;
 pub(crate) use record::{Record, Run, Server, Timing, Trouble};
 
 use crate::input::{self, Limits, Text};
+use bookmark::STRIDE;
 use out::Out;
+use sketch::{Sketch, Span};
 use stream::{Facts, Line, Stream};
 
 /// What the layers need to know of query languages.
@@ -49,21 +54,28 @@ pub(crate) struct Options<'a> {
     pub query_column: Option<&'a str>,
     /// Whether the text is written for people, so that its queries are only looked for.
     pub is_prose: bool,
+    /// Where an earlier reading of the same text ended.
+    pub resume: Option<&'a Bookmark>,
+    /// The times whose executions a twin of this log has counted.
+    pub gaps: &'a [Span],
 }
 
 /// Takes what a file gives.
 pub(crate) trait Sink {
     fn record(&mut self, record: Record<'_>);
     fn trouble(&mut self, line: u64, trouble: Trouble);
+    /// All records so far are final. Those that follow may be undone, once the log has grown.
+    fn bookmark(&mut self, bookmark: Bookmark);
     /// Whether to stop reading.
     fn is_over(&self) -> bool;
 }
 
 /// What a file turned out to be.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Summary {
     /// Whether it gave a record or some trouble.
     pub has_content: bool,
+    pub sketch: Sketch,
 }
 
 /// Reads a text of any form, in any envelopes.
@@ -76,32 +88,84 @@ pub(crate) fn read(
     let is_document = text.head().trim_start().starts_with(['[', '{', '<']);
     let longest = if is_document { options.limits.max_file_size } else { 0 };
     let longest = longest.max(options.limits.max_statement_size.saturating_add(4096));
-    let mut out = Out::new(options, sink);
-    let mut stream = Stream::new(0);
+    let mut reading = Reading {
+        out: Out::new(options, sink),
+        stream: Stream::new(0),
+        number: 0,
+        marks: Vec::new(),
+    };
     let mut buffer = String::new();
-    let mut number = 0;
     let ending = loop {
-        let ending = match text.next_line(&mut buffer, longest) {
-            Ok(Some(ending)) if !out.is_over() => ending,
+        match reading.next_line(text, &mut buffer, longest) {
+            Ok(Some(input::Line::TooLong)) if is_document => {
+                break Err(io::Error::other(format!(
+                    "a line is longer than {longest} bytes; raise --max-file-size to read it"
+                )));
+            }
+            Ok(Some(ending)) if !reading.out.is_over() => reading.take(&buffer, ending),
             other => break other.map(drop),
-        };
-        number += 1;
-        if ending == input::Line::TooLong && is_document {
-            break Err(io::Error::other(format!(
-                "a line is longer than {longest} bytes; raise --max-file-size to read it"
-            )));
         }
-        out.cut_line = (ending == input::Line::Unfinished).then_some(number);
-        out.is_line_too_long = ending == input::Line::TooLong;
-        let line = Line { text: &buffer, number, is_inner: false, facts: Facts::default() };
-        if options.is_prose { out.unclaimed(line) } else { stream.take(line, &mut out) }
     };
     if ending.is_err() {
-        out.cut_line = Some(number);
+        reading.out.cut_line = Some(reading.number);
+    } else {
+        reading.set_bookmark();
     }
-    stream.finish(&mut out);
-    let summary = out.finish();
+    reading.stream.finish(&mut reading.out);
+    let summary = reading.out.finish();
     ending.map(|()| summary)
+}
+
+struct Reading<'a> {
+    out: Out<'a>,
+    stream: Stream,
+    /// The last line that was taken.
+    number: u64,
+    /// Lines after which no envelope was open. They are given up once the bookmark is set.
+    marks: Vec<u64>,
+}
+
+impl Reading<'_> {
+    fn next_line(
+        &mut self,
+        text: &mut Text<'_>,
+        buffer: &mut String,
+        longest: usize,
+    ) -> io::Result<Option<input::Line>> {
+        if let Some(resume) = self.out.options.resume.filter(|resume| resume.head == self.number) {
+            text.skip_lines(resume.skipped - resume.head)?;
+            self.number = resume.skipped;
+            self.marks = vec![resume.head, resume.skipped];
+        }
+        text.next_line(buffer, longest)
+    }
+
+    fn take(&mut self, text: &str, ending: input::Line) {
+        if ending == input::Line::Unfinished {
+            self.set_bookmark();
+        }
+        self.number += 1;
+        self.out.begin_line(self.number, ending);
+        let line = Line { text, number: self.number, is_inner: false, facts: Facts::default() };
+        if self.out.options.is_prose {
+            return self.out.unclaimed(line);
+        }
+        self.stream.take(line, &mut self.out);
+        let is_due = self.number >= self.marks.last().copied().unwrap_or(0) + STRIDE;
+        if is_due && ending != input::Line::Unfinished && self.stream.open_lines(&mut Vec::new()) {
+            self.marks.push(self.number);
+        }
+    }
+
+    fn set_bookmark(&mut self) {
+        let marks = std::mem::take(&mut self.marks);
+        let mut open = Vec::new();
+        if self.stream.open_lines(&mut open)
+            && let Some(bookmark) = Bookmark::new(&marks, self.number, open)
+        {
+            self.out.bookmark(bookmark);
+        }
+    }
 }
 
 /// Reads the rows of a Parquet file or a workbook.

@@ -4,8 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::forms::postgres::Backends;
 use super::net::Net;
-use super::stream::Line;
-use super::{Options, Probe, Record, Sink, Summary, Trouble};
+use super::sketch::{Sketch, overlap};
+use super::stream::{Facts, Line};
+use super::{Bookmark, Options, Probe, Record, Run, Sink, Summary, Trouble};
+use crate::input;
 
 /// The connections whose database is remembered. A log need not say when one ends.
 const CONNECTIONS: usize = 20_000;
@@ -26,6 +28,9 @@ pub(super) struct Out<'a> {
     /// How many records were given.
     pub records: u64,
     has_trouble: bool,
+    /// The line of the last record.
+    latest: u64,
+    sketch: Sketch,
 }
 
 impl<'a> Out<'a> {
@@ -41,8 +46,57 @@ impl<'a> Out<'a> {
             databases: FxHashMap::default(),
             server_log: None,
             records: 0,
-            has_trouble: false,
+            has_trouble: options.resume.is_some_and(|resume| resume.has_content),
+            latest: 0,
+            sketch: Sketch::default(),
         }
+    }
+
+    pub fn begin_line(&mut self, number: u64, ending: input::Line) {
+        self.cut_line = (ending == input::Line::Unfinished).then_some(number);
+        self.is_line_too_long = ending == input::Line::TooLong;
+        if let Some(resume) = self.options.resume.filter(|resume| resume.until + 1 == number) {
+            self.databases = resume.databases.iter().cloned().collect();
+        }
+    }
+
+    /// Whether an earlier reading has given what starts in this line.
+    fn is_replay(&self, line: u64) -> bool {
+        self.options.resume.is_some_and(|resume| resume.has_given(line))
+    }
+
+    pub fn bookmark(&mut self, bookmark: Bookmark) {
+        // A line that has given one record and holds another is neither done nor open.
+        if !bookmark.open.contains(&self.latest) {
+            self.haul(true);
+            let known = self.options.resume.filter(|resume| resume.until == bookmark.until);
+            let own = || {
+                self.databases
+                    .iter()
+                    .map(|(connection, name)| (*connection, name.clone()))
+                    .collect()
+            };
+            let databases = known.map_or_else(own, |resume| resume.databases.clone());
+            self.sink.bookmark(Bookmark {
+                databases,
+                has_content: self.records > 0 || self.has_trouble,
+                ..bookmark
+            });
+        }
+    }
+
+    /// Gives a record of a server that may log in several formats at once.
+    pub fn record_of_server(&mut self, facts: Facts, mut record: Record<'_>) {
+        if let Some(second) = record.time.map(|time| time.0.div_euclid(1000)) {
+            let gaps = self.options.gaps;
+            if record.run == Run::Executed && !self.is_replay(record.line) {
+                self.sketch.add(&record, second, facts.process, facts.route, gaps);
+            }
+            if overlap(&[(second, second)], gaps) {
+                record.run = if record.run == Run::Executed { Run::Repeated } else { return };
+            }
+        }
+        self.record_of(facts.process, record);
     }
 
     pub fn is_over(&self) -> bool {
@@ -67,6 +121,10 @@ impl<'a> Out<'a> {
             return self.trouble(record.line, Trouble::TooLong);
         }
         self.records += 1;
+        self.latest = record.line;
+        if self.is_replay(record.line) {
+            return;
+        }
         let database = match record.database {
             "" if connection != 0 => self.databases.get(&connection).map_or("", String::as_str),
             named => named,
@@ -76,7 +134,9 @@ impl<'a> Out<'a> {
 
     pub fn trouble(&mut self, line: u64, trouble: Trouble) {
         self.has_trouble = true;
-        self.sink.trouble(line, trouble);
+        if !self.is_replay(line) {
+            self.sink.trouble(line, trouble);
+        }
     }
 
     /// A connection uses this database from now on; none if it is empty.
@@ -98,6 +158,9 @@ impl<'a> Out<'a> {
 
     /// Takes text that no reader took.
     pub fn unclaimed(&mut self, line: Line<'_>) {
+        if self.is_replay(line.number) {
+            return;
+        }
         self.net.add(line.text, line.number);
         if self.net.is_full() {
             self.haul(false);
@@ -116,8 +179,9 @@ impl<'a> Out<'a> {
             && self.records == 0
             && !self.has_trouble
         {
-            self.trouble(line, Trouble::NoStatement(setting));
+            self.has_trouble = true;
+            self.sink.trouble(line, Trouble::NoStatement(setting));
         }
-        Summary { has_content: self.records > 0 || self.has_trouble }
+        Summary { has_content: self.records > 0 || self.has_trouble, sketch: self.sketch }
     }
 }

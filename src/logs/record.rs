@@ -26,6 +26,8 @@ pub(crate) enum Run {
     Executed,
     /// It was parsed, bound, timed or named beside another message. Its time counts, and it does not.
     Mentioned,
+    /// It was executed, and is counted elsewhere. Only what it defines matters.
+    Repeated,
 }
 
 /// In milliseconds.

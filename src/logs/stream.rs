@@ -25,6 +25,17 @@ pub(super) struct Facts {
     pub time: Option<Time>,
     /// Tells one writing process from another; 0 for none.
     pub process: u64,
+    /// Tells one stack of envelopes from another.
+    pub route: u64,
+}
+
+impl Facts {
+    pub fn through(self, envelope: &str) -> Self {
+        Self {
+            route: xxhash_rust::xxh3::xxh3_64_with_seed(envelope.as_bytes(), self.route),
+            ..self
+        }
+    }
 }
 
 impl<'a> Line<'a> {
@@ -52,6 +63,10 @@ pub(super) trait Layer {
     fn adopt(&mut self, _line: Line<'_>, _out: &mut Out<'_>) -> bool {
         false
     }
+
+    /// Adds the first line of each record that it has not given yet. Says whether the next line could
+    /// be understood by a reader that had seen only the file's start and these records.
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool;
 
     /// Another layer has taken a line.
     fn pause(&mut self, _out: &mut Out<'_>) {}
@@ -113,6 +128,10 @@ impl Stream {
         self.current.is_some_and(|current| self.layers[current].more(line, out))
     }
 
+    pub fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.layers.iter().all(|layer| layer.open_lines(lines))
+    }
+
     fn turn_to(&mut self, taker: usize, out: &mut Out<'_>) {
         if let Some(last) = self.current.replace(taker).filter(|last| *last != taker) {
             self.layers[last].pause(out);
@@ -152,6 +171,10 @@ impl Streams {
         }
         self.latest = known.unwrap_or(self.all.len() - 1);
         &mut self.all[self.latest].1
+    }
+
+    pub fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.all.iter().all(|(_, stream)| stream.open_lines(lines))
     }
 
     /// Offers a line that has no envelope to the stream that was used last.

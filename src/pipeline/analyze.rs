@@ -1,7 +1,7 @@
 //! Computes the properties and the widths that a dataset lacks.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::Observer;
 use crate::dataset::{Dataset, Filter, Finding, Id};
@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::hypergraph::Hypergraph;
 use crate::properties::Properties;
 use crate::threads::{contain, lock, map};
-use crate::width::{WidthOptions, widths};
+use crate::width::{WidthOptions, widths_observed};
 
 /// A hypergraph, and the measures to work on.
 pub(crate) type Task = (Id, Vec<Measure>);
@@ -65,7 +65,7 @@ pub(crate) fn properties(
     )
 }
 
-/// Works on the open bounds that have not had this much time. Returns how many hypergraphs that were.
+/// Works on the open bounds that have not had this much time. Returns how many hypergraphs it finished.
 pub(crate) fn bounds(
     dataset: &mut Dataset,
     filter: &Filter,
@@ -78,8 +78,7 @@ pub(crate) fn bounds(
     }
     solve(dataset, &tasks, options, observer, &|dataset, id, graph, findings| {
         dataset.tighten(id, graph, findings).map(drop)
-    })?;
-    Ok(tasks.len())
+    })
 }
 
 pub(super) fn record_timeout(dataset: &Dataset, seconds: f64) -> Result<()> {
@@ -92,42 +91,40 @@ pub(super) fn record_timeout(dataset: &Dataset, seconds: f64) -> Result<()> {
 pub(super) type Keep<'a> = dyn Fn(&Dataset, Id, &Hypergraph, &[Finding]) -> Result<()> + Sync + 'a;
 
 /// Searches from the stored bounds, a hypergraph on each thread, and hands each result to `keep`.
+/// Returns how many searches ran to their end.
 pub(super) fn solve(
     dataset: &mut Dataset,
     tasks: &[Task],
     options: &WidthOptions,
     observer: &dyn Observer,
     keep: &Keep<'_>,
-) -> Result<()> {
+) -> Result<usize> {
     observer.stage("widths", tasks.len() as u64, false);
-    let (dataset, at_once) = (Mutex::new(dataset), options.threads.min(tasks.len()).max(1));
-    each(
-        tasks,
-        options,
-        |task| task.0,
-        observer,
-        |(id, measures)| {
-            let graph = lock(&dataset).hypergraph(*id)?;
-            let known = lock(&dataset)
-                .findings(*id, &graph)?
-                .into_iter()
-                .map(|finding| finding.bounds)
-                .collect();
-            let share = WidthOptions {
-                measures: measures.clone(),
-                threads: options.threads / at_once,
-                memory: options.memory / at_once,
-                known,
-                ..options.clone()
-            };
-            let found = widths(&graph, &share);
-            let seconds = if is_stopped(options) { 0.0 } else { options.timeout.as_secs_f64() };
-            keep(
-                &lock(&dataset),
-                *id,
-                &graph,
-                &found.into_iter().map(|bounds| Finding { bounds, seconds }).collect::<Vec<_>>(),
-            )
-        },
-    )
+    let dataset = Mutex::new(dataset);
+    let at_once = options.threads.min(tasks.len()).max(1);
+    let finished = AtomicUsize::new(0);
+    let search = |(id, measures): &Task| {
+        let graph = lock(&dataset).hypergraph(*id)?;
+        let known = lock(&dataset)
+            .findings(*id, &graph)?
+            .into_iter()
+            .map(|finding| finding.bounds)
+            .collect();
+        let share = WidthOptions {
+            measures: measures.clone(),
+            threads: options.threads / at_once,
+            memory: options.memory / at_once,
+            known,
+            ..options.clone()
+        };
+        let found = widths_observed(&graph, &share, &|bounds| {
+            observer.status(format!("hypergraph {id}: {bounds}"))
+        });
+        let seconds = if is_stopped(options) { 0.0 } else { options.timeout.as_secs_f64() };
+        finished.fetch_add(usize::from(!is_stopped(options)), Relaxed);
+        let findings: Vec<Finding> =
+            found.into_iter().map(|bounds| Finding { bounds, seconds }).collect();
+        keep(&lock(&dataset), *id, &graph, &findings)
+    };
+    each(tasks, options, |task| task.0, observer, search).map(|()| finished.into_inner())
 }

@@ -4,6 +4,8 @@
 pub(crate) mod analyze;
 pub(crate) mod import;
 pub(crate) mod ingest;
+pub(crate) mod proofs;
+pub(crate) mod remove;
 pub(crate) mod shards;
 pub(crate) mod slurm;
 pub(crate) mod upload;

@@ -35,7 +35,7 @@ struct Line {
     /// Of its edges, so that no result lands on another dataset's hypergraph.
     digest: String,
     bounds: Vec<StoredBounds>,
-    /// Of all the rest. A lower bound has no witness that would show damage.
+    /// Of the lower bounds, whose proofs a merge takes too long to check.
     checksum: String,
 }
 
@@ -46,6 +46,8 @@ struct StoredBounds {
     lower_by: String,
     seconds: f64,
     decomposition: Option<String>,
+    #[serde(default)]
+    proof: Option<crate::proof::Proof>,
 }
 
 pub(crate) struct Run {
@@ -194,7 +196,7 @@ impl Run {
             .filter(|task| !done.contains(&task.0))
             .cloned()
             .collect();
-        solve(dataset, &tasks, options, observer, &|_, id, graph, findings| {
+        let finished = solve(dataset, &tasks, options, observer, &|_, id, graph, findings| {
             let line = serde_json::to_string(&Line::of(id, graph, findings)).at(path.display())?;
             (&file).write_all(format!("{line}\n").as_bytes()).at(path.display())
         })?;
@@ -207,7 +209,7 @@ impl Run {
                 .and_then(|()| std::fs::rename(&path, self.result_file(shard)))
                 .at(path.display())?;
         }
-        Ok(tasks.len())
+        Ok(finished)
     }
 
     /// Checks and stores what the shards have found so far. A shard with a bad or lost line counts
@@ -275,6 +277,7 @@ impl Line {
             lower_by: bounds.lower_by().to_owned(),
             seconds: *seconds,
             decomposition: bounds.decomposition().map(encode_tree),
+            proof: bounds.proof().cloned(),
         };
         let line = Self {
             hypergraph,
@@ -311,6 +314,9 @@ impl Line {
         for stored in &self.bounds {
             let mut bounds =
                 Bounds::at_least(stored.measure, stored.lower.parse()?, &stored.lower_by);
+            if let Some(proof) = &stored.proof {
+                bounds = bounds.with_proof(proof.clone());
+            }
             if let Some(tree) = &stored.decomposition {
                 bounds.offer(&graph, decode_tree(tree)?).at("the decomposition is invalid")?;
             }

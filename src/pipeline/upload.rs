@@ -81,6 +81,7 @@ impl Upload {
             identity: Identity::Upload(collection),
             class: None,
             effort: DEFAULT_EFFORT,
+            prunes: false,
         };
         ingest::run(dataset, job, observer)?;
         analyze::properties(dataset, DEFAULT_EFFORT, &WidthOptions::default(), observer)?;
@@ -96,6 +97,10 @@ impl Upload {
             for found in outcome.bounds.iter().flatten() {
                 let mut bounds =
                     Bounds::at_least(found.measure(), found.lower().clone(), found.lower_by());
+                if let Some(proof) = found.proof() {
+                    bounds =
+                        bounds.with_proof(proof.mapped(|vertex| mapping.vertices[vertex.index()]));
+                }
                 found
                     .decomposition()
                     .map(|tree| bounds.offer(&stored, mapped(tree.clone(), &mapping)))

@@ -1,7 +1,10 @@
 //! The structural properties of the HyperBench paper. Each is exact or unknown.
 
+mod acyclic;
 mod intersection;
 mod shattering;
+
+pub(crate) use acyclic::is_cyclic;
 
 use crate::hypergraph::Hypergraph;
 

@@ -170,6 +170,7 @@ pub(crate) fn write(dataset: &Dataset, folder: &Path) -> Result<()> {
 pub(crate) fn publish(dataset: &Dataset, progress: &dyn Progress) -> Result<()> {
     dataset.set("tool", concat!("hyperbench ", env!("CARGO_PKG_VERSION")))?;
     progress.stage("writing", dataset.ids(&Filter::default())?.len() as u64, false);
+    dataset.sync()?;
     dataset.write_files(&|| progress.advance(1))?;
     write(dataset, &dataset.folder().join("report"))
 }

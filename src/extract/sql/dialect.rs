@@ -4,7 +4,18 @@ use super::tokens::{Kind, Tokens, lex};
 use crate::logs::Server;
 
 /// A SQL dialect. It decides how quotes, comments and letter case are read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
+)]
 #[value(rename_all = "lower")]
 #[non_exhaustive]
 pub enum Dialect {

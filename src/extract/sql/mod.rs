@@ -7,6 +7,7 @@ mod action;
 mod analysis;
 mod catalog;
 mod ddl;
+mod definitions;
 mod dialect;
 mod embedded;
 mod evidence;
@@ -26,6 +27,7 @@ mod tokens;
 use std::path::PathBuf;
 
 pub(super) use catalog::Schemas;
+pub(super) use definitions::Definitions;
 pub use dialect::Dialect;
 pub(crate) use evidence::Evidence;
 pub(super) use evidence::Owners;
@@ -116,4 +118,30 @@ pub(super) fn is_unbalanced(text: &str) -> bool {
         count(Kind::Open) > count(Kind::Close)
     };
     text.len() < 1 << 16 && (opens(text) || is_quoting(text))
+}
+
+/// The key and the tables of a statement of which only the stored text is left.
+pub(crate) fn identify(text: &str) -> (u128, Vec<String>) {
+    let style = dialect::Style { dialect: Dialect::Postgresql, is_known: true, is_template: false };
+    let list = lexed(text, style.dialect);
+    let tokens = Tokens::new(text, &list);
+    let mut tables: Vec<String> = Vec::new();
+    let mut is_in_from = false;
+    for at in 0..tokens.len() {
+        is_in_from = tokens.is_any(at, &["from", "join", "update"])
+            || (is_in_from
+                && !tokens
+                    .is_any(at, &["select", "where", "on", "set", "group", "order", "(", ")"]));
+        let name =
+            (at + 1..).step_by(2).find(|&part| tokens.kind(part + 1) != Kind::Dot).unwrap_or(at);
+        let table = tokens.unquoted(name).to_lowercase();
+        if is_in_from
+            && tokens.is_any(at, &["from", "join", "update", ","])
+            && tokens.is_name(name)
+            && !tables.contains(&table)
+        {
+            tables.push(table);
+        }
+    }
+    (tokens::masked(tokens, tokens::Certain { style, names: &[] }).key, tables)
 }

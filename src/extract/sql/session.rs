@@ -8,6 +8,7 @@ use super::action::{Action, Creation, classify, holds_query};
 use super::analysis::Analysis;
 use super::catalog::Catalog;
 use super::ddl::Edit;
+use super::definitions::Definitions;
 use super::dialect::Style;
 use super::embedded::{Embedded, embedded};
 use super::form::Query;
@@ -21,7 +22,7 @@ use crate::extract::ledger::Tallies;
 use crate::extract::member::Context;
 use crate::extract::statement::Tally;
 use crate::extract::{Output, likeness};
-use crate::logs::{Record, Run, Timing};
+use crate::logs::{Bookmark, Record, Run, Timing};
 use crate::threads::contain;
 
 /// The most strings inside strings that are executed.
@@ -46,6 +47,8 @@ pub(crate) struct Session<'a, 'o> {
     location: &'a Path,
     pub output: &'a mut Output<'o>,
     catalog: Catalog,
+    /// What made the catalog, while that is kept for a bookmark.
+    definitions: Option<Definitions>,
     database: Option<Arc<str>>,
     queue: Queue,
     blocks: Blocks,
@@ -68,6 +71,7 @@ impl<'a, 'o> Session<'a, 'o> {
             location,
             output,
             catalog: Catalog::default(),
+            definitions: context.settings.follows.then(Definitions::default),
             database: None,
             queue: Queue::default(),
             blocks: Blocks::default(),
@@ -208,6 +212,7 @@ impl<'a, 'o> Session<'a, 'o> {
         }
         self.count(circumstances);
         let edit = match classify(tokens, style.dialect) {
+            Action::Run(_) | Action::Unknown if run == Run::Repeated => return,
             Action::Run(queries) if queries.is_empty() => return self.pass_over(tokens, tally),
             Action::Run(_) if self.context.purpose.reads_only_ddl() => {
                 self.is_refused |= self.context.purpose == Purpose::SchemaIfOnlyDdl
@@ -238,7 +243,7 @@ impl<'a, 'o> Session<'a, 'o> {
             {
                 let analysis =
                     Analysis::of(tokens, creation.query.as_slice(), self.environment(style));
-                return creation.query.map_or((), |_| self.file(tally, analysis));
+                return creation.query.map_or((), |_| self.file(circumstances, analysis));
             }
             _ if run == Run::Mentioned => return,
             Action::Use(name) => return self.use_database(&name),
@@ -250,6 +255,8 @@ impl<'a, 'o> Session<'a, 'o> {
             Action::Drop(paths) => Edit::drop(&paths, self.environment(style)),
         };
         edit.apply(&mut self.catalog);
+        let database = self.database.as_deref().unwrap_or_default();
+        self.definitions.take_if(|definitions| !definitions.add(tokens, style, database));
     }
 
     /// A statement that gives no query must not hold one.
@@ -302,13 +309,16 @@ impl<'a, 'o> Session<'a, 'o> {
         environment(self.context, self.location, &self.catalog, self.database.as_deref(), style)
     }
 
-    fn file(&mut self, tally: Tally, analysis: Analysis) {
-        self.queue.file(Tallies::new(&tally, self.settings().lists_repeats), analysis);
+    fn file(&mut self, circumstances: Circumstances, analysis: Analysis) {
+        if circumstances.run != Run::Repeated {
+            self.queue
+                .file(Tallies::new(&circumstances.tally, self.settings().lists_repeats), analysis);
+        }
     }
 
     fn fail(&mut self, tokens: Tokens<'_>, circumstances: Circumstances, fault: Fault) {
         self.file(
-            circumstances.tally,
+            circumstances,
             Analysis::failed(tokens, fault, self.environment(circumstances.style)),
         );
     }
@@ -319,7 +329,7 @@ impl<'a, 'o> Session<'a, 'o> {
         creation: Creation<'_>,
         circumstances: Circumstances,
     ) -> Edit {
-        let Circumstances { tally, style, .. } = circumstances;
+        let style = circumstances.style;
         let mut outputs = (Vec::new(), false);
         let mut view = None;
         match creation.query {
@@ -338,7 +348,7 @@ impl<'a, 'o> Session<'a, 'o> {
             Some(query) => {
                 let mut analysis = Analysis::of(tokens, &[query], self.environment(style));
                 outputs = std::mem::take(&mut analysis.outputs);
-                self.file(tally, analysis);
+                self.file(circumstances, analysis);
             }
             None => {}
         }
@@ -358,7 +368,7 @@ impl<'a, 'o> Session<'a, 'o> {
                 creation.query.as_slice(),
                 self.environment(circumstances.style),
             );
-            self.file(circumstances.tally, analysis);
+            self.file(circumstances, analysis);
         }
     }
 
@@ -386,6 +396,29 @@ impl<'a, 'o> Session<'a, 'o> {
             ledger.write(self.output);
         }
         self.output.flush();
+    }
+
+    /// Defines again what the log defined before its bookmark.
+    pub(in crate::extract) fn replay(&mut self, definitions: &Definitions) {
+        for stated in &definitions.all {
+            let style =
+                Style { dialect: stated.dialect, is_known: stated.is_known, is_template: false };
+            let tally = Tally { count: 0, ..Tally::once(1) };
+            self.use_database(&stated.database);
+            self.text(
+                &stated.text,
+                false,
+                Circumstances { tally, style, run: Run::Repeated, depth: 0 },
+            );
+        }
+    }
+
+    pub(in crate::extract) fn set_bookmark(&mut self, bookmark: Bookmark) {
+        self.analyse();
+        if let Some(definitions) = self.definitions.take().filter(|_| !self.needs_survey()) {
+            self.queue.take_ledger().write(self.output);
+            self.output.set_bookmark(bookmark, definitions);
+        }
     }
 
     /// Writes the rest of the extraction.

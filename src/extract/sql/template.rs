@@ -197,8 +197,9 @@ impl Rendered {
         let name = |text: &str| text.replace(|c| !in_name(c), "_");
         let strings: Vec<&str> = arguments.split(['\'', '"']).skip(1).step_by(2).collect();
         let last = self.last_word();
-        let is_glued = self.text.ends_with(|c| in_name(c) || c == '.')
-            || after.starts_with(|c| in_name(c) || c == '.');
+        let is_glued =
+            self.text.ends_with(|c| in_name(c) && !inside.contains('(') || c == '_' || c == '.')
+                || after.starts_with(|c| in_name(c) || c == '.');
         let is_name = is_glued
             || ["from", "join", "as", "into", "update", "with", ":"].contains(&&*last)
             || after.trim_start().starts_with("as (");

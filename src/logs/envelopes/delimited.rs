@@ -284,6 +284,10 @@ impl Delimited {
 }
 
 impl Layer for Delimited {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.unfinished.is_none() && self.rows.open_lines(lines)
+    }
+
     fn holds(&self, line: Line<'_>, _: &Out<'_>) -> bool {
         let is_row = |layout: &Layout| {
             layout.kind == Kind::Labelled

@@ -183,6 +183,10 @@ impl Json {
 }
 
 impl Layer for Json {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.open.is_empty() && self.tree.open_lines(lines)
+    }
+
     fn holds(&self, _: Line<'_>, _: &Out<'_>) -> bool {
         !self.open.is_empty()
     }

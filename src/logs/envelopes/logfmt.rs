@@ -41,6 +41,10 @@ impl Logfmt {
 }
 
 impl Layer for Logfmt {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.0.open_lines(lines)
+    }
+
     fn start(&mut self, line: Line<'_>, out: &mut Out<'_>) -> bool {
         fields(line).map(|fields| self.0.take(&fields, line.facts, out)).is_some()
     }

@@ -63,6 +63,10 @@ impl Prefix {
 }
 
 impl Layer for Prefix {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.partial.is_empty() && self.streams.open_lines(lines)
+    }
+
     fn start(&mut self, mut line: Line<'_>, out: &mut Out<'_>) -> bool {
         let Some(found) = [timestamp, kubectl, compose].iter().find_map(|read| read(line.text))
         else {
@@ -70,6 +74,9 @@ impl Layer for Prefix {
         };
         line.facts.time = found.time.or(line.facts.time);
         line.is_inner = false;
+        if !found.source.is_empty() {
+            line.facts = line.facts.through("prefix");
+        }
         if !found.is_partial && self.partial.is_empty() {
             self.streams.named(found.source).take(line.with(found.text), out);
             return true;

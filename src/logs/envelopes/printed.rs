@@ -225,6 +225,10 @@ impl Printed {
 }
 
 impl Layer for Printed {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.shape.is_none() && self.rows.open_lines(lines)
+    }
+
     fn holds(&self, _: Line<'_>, _: &Out<'_>) -> bool {
         self.shape.is_some()
     }

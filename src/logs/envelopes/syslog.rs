@@ -163,6 +163,11 @@ impl Message {
 }
 
 impl Layer for Syslog {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        lines.extend(self.waiting.iter().map(|message| message.line));
+        self.streams.open_lines(lines)
+    }
+
     fn start(&mut self, line: Line<'_>, out: &mut Out<'_>) -> bool {
         let Some(header) = structured(line.text).or_else(|| traditional(line.text)) else {
             return false;
@@ -200,7 +205,11 @@ impl Layer for Syslog {
             text: text.into_owned(),
             line: line.number,
             last_line: line.number,
-            facts: Facts { time: Time::within(header.prefix).or(line.facts.time), process },
+            facts: Facts {
+                time: Time::within(header.prefix).or(line.facts.time),
+                process,
+                ..line.facts.through("syslog")
+            },
             piece: number,
         });
         self.release(INTERLEAVED, out);

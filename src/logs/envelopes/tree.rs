@@ -31,6 +31,10 @@ impl Tree {
         }
     }
 
+    pub fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.rows.open_lines(lines)
+    }
+
     pub fn enter(&mut self) {
         self.starts.push(self.fields.len());
     }

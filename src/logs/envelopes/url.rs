@@ -28,6 +28,10 @@ pub(crate) fn query_in(text: &str, starts: fn(&str) -> bool) -> Option<String> {
 }
 
 impl Layer for Url {
+    fn open_lines(&self, _: &mut Vec<u64>) -> bool {
+        true
+    }
+
     /// Only the request counts: the Referer may repeat an earlier one.
     fn start(&mut self, line: Line<'_>, out: &mut Out<'_>) -> bool {
         let head = &line.text[..line.text.floor_char_boundary(200)];

@@ -157,6 +157,10 @@ impl Xml {
 }
 
 impl Layer for Xml {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.open.is_empty() && self.unread.is_empty() && self.tree.open_lines(lines)
+    }
+
     fn holds(&self, _: Line<'_>, _: &Out<'_>) -> bool {
         !self.open.is_empty() || !self.unread.is_empty()
     }

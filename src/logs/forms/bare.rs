@@ -17,6 +17,11 @@ impl Bare {
 }
 
 impl Layer for Bare {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        lines.extend(self.open.first_line());
+        true
+    }
+
     fn holds(&self, line: Line<'_>, out: &Out<'_>) -> bool {
         self.open.is_open() && line.is_inner && self.open.goes_on(line, out)
     }

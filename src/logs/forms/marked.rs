@@ -142,6 +142,11 @@ impl Marked {
 }
 
 impl Layer for Marked {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        lines.extend(self.open.first_line());
+        true
+    }
+
     fn holds(&self, line: Line<'_>, out: &Out<'_>) -> bool {
         !self.has_ended() && self.open.goes_on(line, out) && mark(line.text, out.probe).is_none()
     }

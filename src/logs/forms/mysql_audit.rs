@@ -29,6 +29,10 @@ const LIMIT: usize = 1024;
 pub(super) struct Audit;
 
 impl Layer for Audit {
+    fn open_lines(&self, _: &mut Vec<u64>) -> bool {
+        true
+    }
+
     fn start(&mut self, line: Line<'_>, out: &mut Out<'_>) -> bool {
         let head = &line.text.as_bytes()[..line.text.len().min(64)];
         if memchr::memchr(b',', head).is_none() {

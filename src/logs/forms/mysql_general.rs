@@ -93,6 +93,11 @@ pub(super) fn is_marked(line: &str) -> bool {
 }
 
 impl Layer for General {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        lines.extend(self.open.first_line());
+        true
+    }
+
     fn holds(&self, line: Line<'_>, out: &Out<'_>) -> bool {
         // An entry's time may pass for an envelope's.
         line.text.starts_with([' ', '\t']) && !is_marked(line.text) && self.open.goes_on(line, out)

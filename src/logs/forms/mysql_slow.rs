@@ -66,6 +66,11 @@ impl Slow {
 }
 
 impl Layer for Slow {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        lines.extend(self.open.first_line());
+        true
+    }
+
     fn holds(&self, line: Line<'_>, out: &Out<'_>) -> bool {
         if !is_header(line.text) && !is_banner(line.text) {
             return self.open.goes_on(line, out);

@@ -24,6 +24,10 @@ impl Open {
         self.first_line > 0
     }
 
+    pub fn first_line(&self) -> Option<u64> {
+        self.is_open().then_some(self.first_line)
+    }
+
     pub fn ends_on(&self, line: u64) -> bool {
         self.is_open() && self.last_line == line
     }

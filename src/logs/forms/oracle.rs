@@ -79,6 +79,10 @@ impl Trace {
 }
 
 impl Layer for Trace {
+    fn open_lines(&self, _: &mut Vec<u64>) -> bool {
+        self.cursors.is_empty() && !self.open.is_open()
+    }
+
     fn holds(&self, line: Line<'_>, _: &Out<'_>) -> bool {
         self.open.is_open() && !is_marked(line.text)
     }

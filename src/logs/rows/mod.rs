@@ -149,7 +149,9 @@ impl Rows {
             } else {
                 unescaped(value)
             };
-            self.streams.named(&field.name).take_all(field.as_line(facts).with(&text), out);
+            self.streams
+                .named(&field.name)
+                .take_all(field.as_line(facts.through(&field.name)).with(&text), out);
         }
     }
 
@@ -190,6 +192,10 @@ impl Rows {
             server: columns.server(),
             ..plain_record(query.field.as_line(facts).with(&query.text))
         });
+    }
+
+    pub fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        self.pieces.is_empty() && self.partial.is_empty() && self.streams.open_lines(lines)
     }
 
     pub fn finish(&mut self, out: &mut Out<'_>) {

@@ -59,6 +59,10 @@ impl Pieces {
         true
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.queries.is_empty()
+    }
+
     fn give_until(&mut self, line: u64, out: &mut Out<'_>) {
         let mut done: Vec<Query> = self
             .queries

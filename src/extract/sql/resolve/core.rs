@@ -163,6 +163,16 @@ impl<'a> Walk<'a> {
                 Found::String => Side::Constant(&column.parts[0].text),
                 Found::Computed => Side::Dropped("a side is computed"),
                 Found::Unknown => {
+                    if usage == Usage::Join && self.environment.style.is_template {
+                        self.drop_join(
+                            at.node,
+                            "unknown column",
+                            format!(
+                                "an equality was dropped, since {} is not known",
+                                dotted(&column.parts)
+                            ),
+                        );
+                    }
                     self.out.is_incomplete |= usage == Usage::Join;
                     Side::Dropped("a column is not known")
                 }

@@ -243,7 +243,12 @@ impl<'a> Walk<'a> {
 
     fn warn(&mut self, node: usize, cause: &'static str, message: String) {
         self.note(node, message.clone());
-        if self.out.warnings.len() < 20
+        // A template's loops and macros make columns that are not seen here.
+        let is_expected = self.environment.style.is_template
+            && cause == "unknown column"
+            && !self.out.is_incomplete;
+        if !is_expected
+            && self.out.warnings.len() < 20
             && !self.out.warnings.iter().any(|(_, known)| *known == message)
         {
             self.out.warnings.push((cause, message));

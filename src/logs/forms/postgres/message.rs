@@ -240,6 +240,6 @@ impl Message<'_> {
             is_typed: false,
             ..plain_record(self.line.with(text))
         };
-        out.record_of(self.line.facts.process, record);
+        out.record_of_server(self.line.facts, record);
     }
 }

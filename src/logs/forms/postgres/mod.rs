@@ -104,6 +104,11 @@ impl Stderr {
 }
 
 impl Layer for Stderr {
+    fn open_lines(&self, lines: &mut Vec<u64>) -> bool {
+        lines.extend(self.open.first_line());
+        true
+    }
+
     fn holds(&self, line: Line<'_>, _: &Out<'_>) -> bool {
         self.open.is_open() && line.text.starts_with('\t')
     }
@@ -165,6 +170,9 @@ pub(in crate::logs) fn structured(fields: &[Field<'_>], facts: Facts, out: &mut 
         time: Time::at_start(value(&["log_time", "timestamp"])).or(facts.time),
         process: field(&["process_id", "pid"])
             .map_or(facts.process, |id| process_number(&id.value)),
+        route: facts
+            .through(if field(&["log_time"]).is_some() { "csvlog" } else { "jsonlog" })
+            .route,
     };
     let message = |text, level| Message {
         line: severity.as_line(facts).with(text),

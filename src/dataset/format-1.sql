@@ -1,4 +1,4 @@
--- Format 1. docs/dataset.md explains each table.
+-- Format 1. A new store starts with it and is migrated, so that new and old stores are alike.
 
 CREATE TABLE settings (
     key   TEXT PRIMARY KEY,
