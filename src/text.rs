@@ -80,3 +80,14 @@ pub(crate) fn printable(text: &str) -> String {
     }
     shown
 }
+
+/// `0.42 ms`, `12.3 s`, `4.0 min`, `2.5 h`
+pub(crate) fn duration(milliseconds: impl Borrow<f64>) -> String {
+    match *milliseconds.borrow() {
+        ms if ms < 10.0 => format!("{ms:.2} ms"),
+        ms if ms < 1e3 => format!("{ms:.0} ms"),
+        ms if ms < 12e4 => format!("{:.1} s", ms / 1e3),
+        ms if ms < 72e5 => format!("{:.1} min", ms / 6e4),
+        ms => format!("{:.1} h", ms / 36e5),
+    }
+}

@@ -48,6 +48,23 @@ fn plain(text: &str) -> String {
         .collect()
 }
 
+impl Collection {
+    /// What the card says of it.
+    pub fn fields(&self) -> Vec<(&'static str, &str)> {
+        let fields = [
+            ("Left out", self.left_out.as_deref().unwrap_or_default()),
+            ("Class", &self.class),
+            ("Source", &self.source),
+            ("Commit", &self.commit),
+            ("Digest", &self.digest),
+            ("Licence", &self.licence),
+            ("Citation", &self.citation),
+            ("Note", &self.note),
+        ];
+        fields.into_iter().filter(|(_, value)| !value.is_empty()).collect()
+    }
+}
+
 impl Dataset {
     pub fn describe(&self, position: usize, collection: &Collection) -> Result<()> {
         let values = params![
@@ -103,35 +120,11 @@ impl Dataset {
             .iter()
             .for_each(|(key, value)| _ = writeln!(text, "- {}: {}", plain(key), plain(value)));
         text += "\n## Collections\n";
-        for Collection {
-            name,
-            class,
-            citation,
-            licence,
-            note,
-            source,
-            commit,
-            digest,
-            left_out,
-            ..
-        } in &collections
-        {
-            let _ = writeln!(text, "\n### {}\n", plain(name));
-            let fields = [
-                ("Left out", left_out.as_deref().unwrap_or_default()),
-                ("Class", class),
-                ("Source", source),
-                ("Commit", commit),
-                ("Digest", digest),
-            ];
-            let fields = fields.into_iter().chain([
-                ("Licence", &**licence),
-                ("Citation", citation),
-                ("Note", note),
-            ]);
-            fields
-                .filter(|(_, value)| !value.is_empty())
-                .for_each(|(label, value)| _ = writeln!(text, "- {label}: {}", plain(value)));
+        for collection in &collections {
+            let _ = writeln!(text, "\n### {}\n", plain(&collection.name));
+            for (label, value) in collection.fields() {
+                let _ = writeln!(text, "- {label}: {}", plain(value));
+            }
         }
         let json = serde_json::json!({"format": self.format, "settings": settings, "collections": collections});
         Ok([("CARD.md", text), ("card.json", format!("{json:#}\n"))])

@@ -38,7 +38,7 @@ pub(crate) use rows::{Occurrence, ProblemRow, Row, Totals};
 pub(crate) use sources::{Content, FileRecord, Labels, Place, StoredFile};
 pub(crate) use statements::{Cost, Selection, StatementRow};
 pub(crate) use tables::Table;
-pub(crate) use workload::Workload;
+pub(crate) use workload::{Share, Split, Workload};
 
 use crate::error::{Error, Result};
 

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::layout::{Point, place};
+use super::layout::{Point, frame, place};
 use super::{Picture, label, label_width, numbers};
 use crate::hypergraph::{EdgeId, Hypergraph, VertexId};
 
@@ -41,21 +41,7 @@ pub(super) fn draw(graph: &Hypergraph) -> Option<Picture> {
     });
     let sizes: Vec<Point> = pills.chain(dots).collect();
     let mut points = place(&neighbours, &sizes);
-    let extent = [0, 1].map(|axis| {
-        let low = points
-            .iter()
-            .zip(&sizes)
-            .map(|(point, size)| point[axis] - size[axis] / 2.0)
-            .fold(f64::INFINITY, f64::min)
-            - 14.0;
-        points.iter_mut().for_each(|point| point[axis] -= low);
-        points
-            .iter()
-            .zip(&sizes)
-            .map(|(point, size)| point[axis] + size[axis] / 2.0)
-            .fold(0.0, f64::max)
-            + 14.0
-    });
+    let extent = frame(&mut points, &sizes);
     let mut body = String::new();
     for (edge, [x, y]) in points[..edges].iter().enumerate() {
         let path: String = neighbours[edge]
@@ -102,5 +88,5 @@ pub(super) fn draw(graph: &Hypergraph) -> Option<Picture> {
             label(name, LONGEST_LABEL)
         );
     }
-    Some(Picture(extent[0], extent[1], body))
+    Some(Picture { width: extent[0], height: extent[1], body })
 }

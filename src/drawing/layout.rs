@@ -23,15 +23,39 @@ fn distances(neighbours: &[Vec<usize>], start: usize) -> Vec<Option<usize>> {
     found
 }
 
-/// The centre of each node. `sizes` are the boxes that must not overlap.
-pub(super) fn place(neighbours: &[Vec<usize>], sizes: &[Point]) -> Vec<Point> {
+/// Each pair of nodes with the distance that it should have.
+fn pairs(neighbours: &[Vec<usize>]) -> Vec<(usize, usize, f64)> {
     let all: Vec<Vec<Option<usize>>> =
         (0..neighbours.len()).map(|node| distances(neighbours, node)).collect();
     let apart =
         all.iter().flatten().flatten().max().map_or(2.0, |longest| *longest as f64 * 0.6 + 2.0);
     let pairs = (0..all.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-    let mut pairs: Vec<(usize, usize, f64)> =
-        pairs.map(|(a, b)| (a, b, all[a][b].map_or(apart, |distance| distance as f64))).collect();
+    pairs.map(|(a, b)| (a, b, all[a][b].map_or(apart, |distance| distance as f64))).collect()
+}
+
+/// The centre of each of many dots, with links of about `unit`.
+pub(super) fn scatter(neighbours: &[Vec<usize>], unit: f64) -> Vec<Point> {
+    let (_, mut points) =
+        descend(neighbours.len(), &mut pairs(neighbours), &mut ChaCha8Rng::seed_from_u64(0));
+    turn_level(&mut points, unit);
+    points
+}
+
+/// Moves boxes to the top left corner, and returns the room that they take.
+pub(super) fn frame(points: &mut [Point], sizes: &[Point]) -> Point {
+    const MARGIN: f64 = 14.0;
+    [0, 1].map(|axis| {
+        let starts = points.iter().zip(sizes).map(|(point, size)| point[axis] - size[axis] / 2.0);
+        let low = starts.fold(f64::INFINITY, f64::min) - MARGIN;
+        points.iter_mut().for_each(|point| point[axis] -= low);
+        let ends = points.iter().zip(sizes).map(|(point, size)| point[axis] + size[axis] / 2.0);
+        ends.fold(0.0, f64::max) + MARGIN
+    })
+}
+
+/// The centre of each node. `sizes` are the boxes that must not overlap.
+pub(super) fn place(neighbours: &[Vec<usize>], sizes: &[Point]) -> Vec<Point> {
+    let mut pairs = pairs(neighbours);
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let attempts = (0..5).map(|_| descend(neighbours.len(), &mut pairs, &mut random));
     let mut points =
@@ -67,7 +91,8 @@ fn descend(
     let mut points: Vec<Point> = (0..nodes).map(|_| [random.random(), random.random()]).collect();
     let first_step = pairs.iter().map(|pair| pair.2 * pair.2).fold(1.0, f64::max);
     let between = |a: Point, b: Point| {
-        ([a[0] - b[0], a[1] - b[1]], (a[0] - b[0]).hypot(a[1] - b[1]).max(1e-6))
+        let [x, y] = [a[0] - b[0], a[1] - b[1]];
+        ([x, y], (x * x + y * y).sqrt().max(1e-6))
     };
     for round in 0..=ROUNDS {
         let step = first_step * (0.02 / first_step).powf(f64::from(round) / f64::from(ROUNDS));

@@ -79,7 +79,7 @@ pub(super) fn draw(graph: &Hypergraph) -> Picture {
                 r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" opacity="{shade:.2}"/>"#
             );
         }
-        return Picture(608.0, TOP + 484.0, body + "</g>");
+        return Picture { width: 608.0, height: TOP + 484.0, body: body + "</g>" };
     }
     let cell = (620 / vertices.max(edges).max(1)).clamp(2, 14);
     let left = if cell >= 9 { 84 } else { 4 };
@@ -119,5 +119,5 @@ pub(super) fn draw(graph: &Hypergraph) -> Picture {
             label(name, 200)
         );
     }
-    Picture((left + width + 4).max(440) as f64, TOP + height as f64 + 4.0, body)
+    Picture { width: (left + width + 4).max(460) as f64, height: TOP + height as f64 + 4.0, body }
 }

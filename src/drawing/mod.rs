@@ -1,11 +1,12 @@
 //! Hypergraphs and decompositions as SVG.
 //!
 //! A part that stands for vertices or an edge lists their numbers in `data-v` or `data-e`, so that a
-//! page can light it up.
+//! page can light it up. Labels are set in a font of fixed pitch, so that their room is known.
 
 mod diagram;
 mod layout;
 mod matrix;
+mod mesh;
 mod tree;
 
 pub(crate) use tree::tree;
@@ -16,14 +17,32 @@ use crate::text::markup;
 /// The style of all drawings, in light and dark.
 pub(crate) const STYLE: &str = include_str!("../../assets/drawing.css");
 
-/// The width and the height of a drawing, and its elements.
-struct Picture(f64, f64, String);
+/// The width of a character at the size that [`STYLE`] sets.
+const PITCH: f64 = 7.0;
 
-fn picture(graph: &Hypergraph) -> Picture {
-    diagram::draw(graph).unwrap_or_else(|| matrix::draw(graph))
+struct Picture {
+    width: f64,
+    height: f64,
+    body: String,
 }
 
-fn svg(label: &str, Picture(width, height, body): Picture, head: &str) -> String {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum View {
+    /// A matrix all the same where a drawing would be a tangle.
+    #[default]
+    Drawing,
+    Matrix,
+}
+
+fn picture(graph: &Hypergraph, view: View) -> (Picture, View) {
+    let drawing = match view {
+        View::Drawing => diagram::draw(graph).or_else(|| mesh::draw(graph)),
+        View::Matrix => None,
+    };
+    drawing.map_or_else(|| (matrix::draw(graph), View::Matrix), |drawing| (drawing, View::Drawing))
+}
+
+fn svg(label: &str, Picture { width, height, body }: Picture, head: &str) -> String {
     let size =
         format!(r#"width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}""#);
     format!(
@@ -32,9 +51,10 @@ fn svg(label: &str, Picture(width, height, body): Picture, head: &str) -> String
     )
 }
 
-/// For a page that has [`STYLE`].
-pub(crate) fn inline(name: &str, graph: &Hypergraph) -> String {
-    svg(&format!("The hypergraph {name}"), picture(graph), "")
+/// For a page that has [`STYLE`], with the view that it turned out to be.
+pub(crate) fn inline(name: &str, graph: &Hypergraph, view: View) -> (String, View) {
+    let (picture, view) = picture(graph, view);
+    (svg(&format!("The hypergraph {name}"), picture, ""), view)
 }
 
 pub(crate) fn standalone(name: &str, graph: &Hypergraph) -> String {
@@ -42,21 +62,34 @@ pub(crate) fn standalone(name: &str, graph: &Hypergraph) -> String {
         r#"<title>{}</title><style>{STYLE}</style><rect class="paper" width="100%" height="100%"/>"#,
         markup(name)
     );
-    svg(&format!("The hypergraph {name}"), picture(graph), &head) + "\n"
+    svg(&format!("The hypergraph {name}"), picture(graph, View::Drawing).0, &head) + "\n"
 }
 
-/// At most `most` characters, ready for markup.
+/// East Asian characters and emoji take two cells.
+fn cells(c: char) -> usize {
+    if c >= '\u{2e80}' { 2 } else { 1 }
+}
+
+fn cells_of(text: &str) -> usize {
+    text.chars().map(cells).sum()
+}
+
+/// At most `most` cells, ready for markup.
 fn label(text: &str, most: usize) -> String {
-    let cut = text
-        .char_indices()
-        .nth(most)
-        .map(|_| text.chars().take(most - 1).chain(['…']).collect::<String>());
-    markup(cut.as_deref().unwrap_or(text)).into_owned()
+    if cells_of(text) <= most {
+        return markup(text).into_owned();
+    }
+    let mut used = 0;
+    let fits = |c: &char| {
+        used += cells(*c);
+        used < most
+    };
+    markup(&text.chars().take_while(fits).chain(['…']).collect::<String>()).into_owned()
 }
 
 /// The room that a label takes.
 fn label_width(text: &str, most: usize) -> f64 {
-    6.7 * text.chars().take(most).count() as f64
+    PITCH * cells_of(text).min(most) as f64
 }
 
 fn numbers(items: impl Iterator<Item = usize>) -> String {

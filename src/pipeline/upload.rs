@@ -7,9 +7,9 @@ use super::ingest::{self, Identity, Job};
 use super::{Observer, analyze};
 use crate::dataset::{Dataset, Finding, Id};
 use crate::error::{At, Result};
-use crate::extract::{ExtractOptions, Extraction, Reader};
+use crate::extract::{ExtractOptions, Extracted, Extraction, Reader};
 use crate::input::InputFile;
-use crate::properties::{DEFAULT_EFFORT, Properties};
+use crate::properties::{DEFAULT_EFFORT, Properties, is_cyclic};
 use crate::threads::lock;
 use crate::width::{Bounds, WidthOptions, widths_observed};
 
@@ -26,41 +26,55 @@ pub(crate) struct Upload {
 #[derive(Clone, Default)]
 pub(crate) struct Progress {
     pub extraction: Extraction,
-    /// For the first hypergraphs of the extraction.
+    /// For some hypergraphs of the extraction, in its order.
     pub results: Vec<Outcome>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Outcome {
+    /// Of its hypergraph in the extraction.
+    pub position: usize,
+    pub is_cyclic: bool,
     pub properties: Properties,
     /// An isomorphic hypergraph of the dataset.
     pub same_as: Option<Id>,
     pub bounds: [Option<Bounds>; 3],
 }
 
+impl Progress {
+    pub fn analysed(&self) -> impl Iterator<Item = (&Extracted, &Outcome)> {
+        self.results.iter().map(|outcome| (&self.extraction.hypergraphs[outcome.position], outcome))
+    }
+}
+
 impl Upload {
-    /// Works on the first `most` hypergraphs, until the flag of `search` is set.
+    /// Works on `most` hypergraphs, the cyclic ones before any other, until the flag of `search` is set.
     pub fn analyse(&self, dataset: &Dataset, most: usize, search: &WidthOptions) -> Result<()> {
         let options =
             ExtractOptions { explain: true, stop: search.stop.clone(), ..self.options.clone() };
         let extraction = Reader::new(vec![self.file.clone()], &options)?.read_all();
-        let graphs: Vec<_> = extraction
-            .hypergraphs
-            .iter()
-            .take(most)
-            .map(|extracted| extracted.hypergraph.clone())
+        let numbered = extraction.hypergraphs.iter().enumerate();
+        let mut chosen: Vec<_> = numbered
+            .map(|(at, each)| (at, is_cyclic(&each.hypergraph), each.hypergraph.clone()))
             .collect();
+        chosen.sort_by_key(|(_, is_cyclic, _)| !is_cyclic);
+        chosen.truncate(most);
+        chosen.sort_by_key(|(position, ..)| *position);
         lock(&self.progress).extraction = extraction;
-        for (position, graph) in graphs.iter().enumerate().take_while(|_| !options.is_stopped()) {
+        for (at, (position, is_cyclic, graph)) in
+            chosen.iter().enumerate().take_while(|_| !options.is_stopped())
+        {
             let same_as = dataset.find_isomorphic(graph, EFFORT)?.map(|(id, _)| id);
             let outcome = Outcome {
+                position: *position,
+                is_cyclic: *is_cyclic,
                 properties: Properties::within(graph, EFFORT),
                 same_as,
                 bounds: Default::default(),
             };
             lock(&self.progress).results.push(outcome);
             let show = |bounds: &Bounds| {
-                lock(&self.progress).results[position].bounds[bounds.measure() as usize] =
+                lock(&self.progress).results[at].bounds[bounds.measure() as usize] =
                     Some(bounds.clone())
             };
             widths_observed(graph, search, &show).iter().for_each(show);
@@ -87,7 +101,8 @@ impl Upload {
         analyze::properties(dataset, DEFAULT_EFFORT, &WidthOptions::default(), observer)?;
         let (Progress { extraction, results }, mut ids) =
             (lock(&self.progress).clone(), Vec::new());
-        for (extracted, outcome) in extraction.hypergraphs.iter().zip(results) {
+        for outcome in results {
+            let extracted = &extraction.hypergraphs[outcome.position];
             let Some((id, mapping)) =
                 dataset.find_isomorphic(&extracted.hypergraph, DEFAULT_EFFORT)?
             else {

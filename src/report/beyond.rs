@@ -1,18 +1,17 @@
-//! What the paper does not have: duplicates, open instances, and the shape of a workload.
+//! What the paper does not have: duplicates, open instances and proofs.
 
 use std::cmp::Reverse;
 
 use super::population::{Counting, Population};
 use super::table::{Cell, Table};
 use super::{Panel, Section};
-use crate::dataset::{Dataset, Row};
+use crate::dataset::{Dataset, ProofCounts, Row};
 use crate::decomposition::Measure;
 use crate::error::Result;
-use crate::input::excerpt;
 
 const TOP: usize = 15;
 
-fn widths(row: &Row) -> [Cell; 3] {
+pub(super) fn widths(row: &Row) -> [Cell; 3] {
     Measure::ALL.map(|measure| {
         Cell::number(row.width_text(measure)).styled(if row.exact(measure).is_some() {
             ""
@@ -25,7 +24,7 @@ fn widths(row: &Row) -> [Cell; 3] {
 fn hypergraphs<'a>(name: &str, title: &str, rows: impl Iterator<Item = &'a Row>) -> Table {
     let cells = |row: &Row| {
         let sizes = row.properties[..2].iter().map(|size| Cell::number(size.unwrap_or(0)));
-        [Cell::text(row.id.to_string()), Cell::text(&row.name), Cell::number(row.occurrences)]
+        [Cell::hypergraph(row.id), Cell::text(&row.name), Cell::number(row.occurrences)]
             .into_iter()
             .chain(sizes)
             .chain(widths(row))
@@ -64,6 +63,7 @@ pub(super) fn duplicates(population: &Population) -> Section {
         hypergraphs("most-repeated", "The most repeated", repeated.into_iter().take(TOP)),
     ];
     Section {
+        statements: Vec::new(),
         id: "duplicates",
         title: "Duplicates",
         lead: "Two hypergraphs are the same if renaming turns one into the other.".to_owned(),
@@ -86,6 +86,7 @@ pub(super) fn open(population: &Population) -> Section {
     let panel = (!open.is_empty())
         .then(|| Panel::of(hypergraphs("open", "Open bounds", open.into_iter())).wide());
     Section {
+        statements: Vec::new(),
         id: "open",
         title: "Open instances",
         lead: lead.to_owned(),
@@ -93,63 +94,19 @@ pub(super) fn open(population: &Population) -> Section {
     }
 }
 
-/// `None` for a dataset with no queries.
-pub(super) fn workload(dataset: &Dataset, population: &Population) -> Result<Option<Section>> {
-    let share = |(collection, [all, cyclic, unknown]): (String, [u64; 3])| {
-        let share = if unknown == 0 {
-            Cell::share(cyclic, all)
-        } else {
-            Cell::number("open").styled("open")
-        };
-        vec![Cell::text(collection), Cell::number(all), Cell::number(cyclic), share]
+pub(super) fn proofs(dataset: &Dataset) -> Result<Section> {
+    let row = |(measure, counts): (Measure, ProofCounts)| {
+        let counts = [counts.checked, counts.unchecked, counts.unproved].map(Cell::number);
+        [Cell::text(measure.name())].into_iter().chain(counts).collect()
     };
-    let shares: Vec<Vec<Cell>> = dataset.executions()?.into_iter().map(share).collect();
-    let mut frequent = Vec::new();
-    for occurrence in dataset.frequent_cyclic_queries(TOP)? {
-        let Ok(row) = population.rows.binary_search_by_key(&occurrence.hypergraph, |row| row.id)
-        else {
-            continue;
-        };
-        let query = excerpt(
-            &occurrence.text.unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" "),
-            240,
-        );
-        let place = format!(
-            "{}:{}",
-            occurrence.source.rsplit('/').next().unwrap_or_default(),
-            occurrence.line
-        );
-        let start = [
-            Cell::number(occurrence.count),
-            Cell::text(query).styled("prose"),
-            Cell::text(place),
-            Cell::text(occurrence.hypergraph.to_string()),
-        ];
-        frequent.push(start.into_iter().chain(widths(&population.rows[row])).collect());
-    }
-    let frequent = (!frequent.is_empty()).then(|| {
-        Table::new(
-            "cyclic-queries",
-            "The most frequent cyclic queries",
-            ["executions", "query", "place", "id", "hw", "ghw", "fhw"],
-            frequent,
-        )
-    });
-    let lead = "The share of queries that are cyclic, by count of executions. A statement with subqueries counts once for each hypergraph that it gives.";
-    Ok((!shares.is_empty()).then(|| {
-        let tables = [Table::new(
-            "workload",
-            "Cyclic executions",
-            ["collection", "executions", "cyclic", "share"],
-            shares,
-        )]
-        .into_iter()
-        .chain(frequent);
-        Section {
-            id: "workload",
-            title: "Workload",
-            lead: lead.to_owned(),
-            panels: tables.map(|table| Panel::of(table).wide()).collect(),
-        }
-    }))
+    let rows = Measure::ALL.into_iter().zip(dataset.proof_counts()?).map(row);
+    let table = Table::new(
+        "proofs",
+        "Lower bounds",
+        ["width", "checked", "not checked yet", "unproved"],
+        rows,
+    );
+    let lead = "Each upper bound has a decomposition that was checked. A lower bound has a proof, which `hyperbench verify --proofs` checks. \
+        One from an older dataset is unproved until `hyperbench analyze` proves it.";
+    Ok(Section::new("proofs", "Proofs", lead, vec![Panel::of(table)]))
 }

@@ -4,9 +4,11 @@ mod beyond;
 mod charts;
 mod paper;
 mod population;
+mod statements;
 mod structure;
 mod table;
 mod widths;
+mod workload;
 
 use std::path::Path;
 
@@ -19,6 +21,7 @@ use crate::files::write_atomically;
 use crate::progress::Progress;
 use crate::text::grouped;
 use population::{Counting, Population};
+pub(crate) use statements::{Card, formatted};
 use table::Table;
 
 pub(crate) const PAGE_STYLE: &str = include_str!("../../assets/page.css");
@@ -26,8 +29,31 @@ pub(crate) const PAGE_STYLE: &str = include_str!("../../assets/page.css");
 struct Section {
     id: &'static str,
     title: &'static str,
+    /// A paragraph a line, with code between backticks.
     lead: String,
+    statements: Vec<Card>,
     panels: Vec<Panel>,
+}
+
+impl Section {
+    fn new(
+        id: &'static str,
+        title: &'static str,
+        lead: impl Into<String>,
+        panels: Vec<Panel>,
+    ) -> Self {
+        Self { id, title, lead: lead.into(), statements: Vec::new(), panels }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Layout {
+    Half,
+    Wide,
+    /// Wide, with the table beside the chart.
+    SideBySide,
+    /// Wide, with the table shown on a click.
+    Folded,
 }
 
 /// A table, with its figure if it has one.
@@ -36,12 +62,12 @@ struct Panel {
     chart: Option<String>,
     /// `None` if it is the same for both.
     counting: Option<Counting>,
-    is_wide: bool,
+    layout: Layout,
 }
 
 impl Panel {
     fn of(table: Table) -> Self {
-        Self { table, chart: None, counting: None, is_wide: false }
+        Self { table, chart: None, counting: None, layout: Layout::Half }
     }
 
     fn with_chart(self, chart: String) -> Self {
@@ -49,14 +75,26 @@ impl Panel {
     }
 
     fn wide(self) -> Self {
-        Self { is_wide: true, ..self }
+        Self { layout: Layout::Wide, ..self }
+    }
+
+    fn side_by_side(self) -> Self {
+        Self { layout: Layout::SideBySide, ..self }
+    }
+
+    fn folded(self) -> Self {
+        Self { layout: Layout::Folded, ..self }
+    }
+
+    fn folds_its_table(&self) -> bool {
+        self.layout == Layout::Folded || (self.chart.is_some() && self.layout != Layout::SideBySide)
     }
 
     fn class(&self) -> String {
         let counting = self
             .counting
             .map_or("", |counting| ["by-occurrence", "by-distinct"][counting as usize]);
-        format!("card {counting}{}", if self.is_wide { " wide" } else { "" })
+        format!("card {counting}{}", if self.layout == Layout::Half { "" } else { " wide" })
     }
 
     /// The name of its files.
@@ -80,6 +118,9 @@ fn counted_both_ways(make: impl Fn(Counting) -> Vec<Panel>) -> Vec<Panel> {
 #[derive(Template)]
 #[template(path = "report.html")]
 struct Page {
+    /// Those of the workload, if the page opens with it.
+    opening: Vec<(&'static str, String)>,
+    /// Those of the hypergraphs.
     figures: Vec<(&'static str, String)>,
     has_paper: bool,
     left_out: Vec<String>,
@@ -115,8 +156,21 @@ fn page(dataset: &Dataset, is_served: bool) -> Result<Page> {
         widths::generalized(&population),
         widths::fractional(&population),
     ]);
-    sections.extend([beyond::duplicates(&population), beyond::open(&population)]);
-    sections.splice(1..1, beyond::workload(dataset, &population)?);
+    sections.extend([
+        beyond::duplicates(&population),
+        beyond::open(&population),
+        beyond::proofs(dataset)?,
+    ]);
+    let mut opening = Vec::new();
+    match workload::findings(dataset, &population)? {
+        // The paper's benchmark is nobody's workload.
+        Some(findings) if population.paper.is_some() => sections.extend(findings.sections),
+        Some(findings) => {
+            opening = findings.figures;
+            sections.splice(..0, findings.sections);
+        }
+        None => {}
+    }
     let left_out = population
         .collections
         .iter()
@@ -124,6 +178,7 @@ fn page(dataset: &Dataset, is_served: bool) -> Result<Page> {
         .map(|collection| collection.name.clone())
         .collect();
     Ok(Page {
+        opening,
         figures,
         has_paper: population.paper.is_some(),
         left_out,

@@ -54,7 +54,13 @@ pub(super) fn overview(population: &Population) -> Section {
         .fold("A hypergraph is cyclic if its hw is at least 2.".to_owned(), |lead, collection| {
             format!("{lead}\n{}: {}", collection.name, collection.note)
         });
-    Section { id: "overview", title: "Overview", lead, panels: counted_both_ways(make) }
+    Section {
+        statements: Vec::new(),
+        id: "overview",
+        title: "Overview",
+        lead,
+        panels: counted_both_ways(make),
+    }
 }
 
 pub(super) fn sizes(population: &Population) -> Section {
@@ -86,7 +92,7 @@ pub(super) fn sizes(population: &Population) -> Section {
     let panels = counted_both_ways(|counting| {
         vec![panel(counting, 0, 10, 5), panel(counting, 1, 10, 5), panel(counting, 2, 5, 4)]
     });
-    Section { id: "sizes", title: "Sizes", lead: "The share of each class by its number of vertices, its number of edges and its largest edge.".to_owned(), panels }
+    Section { statements: Vec::new(), id: "sizes", title: "Sizes", lead: "The share of each class by its number of vertices, its number of edges and its largest edge.".to_owned(), panels }
 }
 
 pub(super) fn properties(population: &Population) -> Section {
@@ -133,5 +139,5 @@ pub(super) fn properties(population: &Population) -> Section {
             .map(|(position, group)| panel(counting, position, group))
             .collect()
     });
-    Section { id: "properties", title: "Properties", lead, panels }
+    Section { statements: Vec::new(), id: "properties", title: "Properties", lead, panels }
 }

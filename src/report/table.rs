@@ -19,11 +19,25 @@ pub(super) struct Cell {
     pub paper: Option<u64>,
     /// The class of its element.
     pub style: &'static str,
+    /// Where it leads in the workbench.
+    pub link: Option<String>,
 }
 
 impl Cell {
     pub fn text(text: impl Into<String>) -> Self {
-        Self { value: text.into(), paper: None, style: "text" }
+        Self { value: text.into(), style: "text", ..Self::default() }
+    }
+
+    pub fn hypergraph(id: crate::dataset::Id) -> Self {
+        Self::text(id.to_string()).linked(format!("/hypergraphs/{id}"))
+    }
+
+    pub fn linked(self, link: String) -> Self {
+        Self { link: Some(link), ..self }
+    }
+
+    pub fn seconds(milliseconds: f64) -> Self {
+        Self::number(format!("{:.3}", milliseconds / 1000.0))
     }
 
     pub fn number(number: impl ToString) -> Self {
@@ -31,10 +45,14 @@ impl Cell {
     }
 
     pub fn share(part: u64, whole: u64) -> Self {
-        Self::number(if whole == 0 {
-            String::new()
+        Self::ratio(part as f64, whole as f64)
+    }
+
+    pub fn ratio(part: f64, whole: f64) -> Self {
+        Self::number(if whole > 0.0 {
+            format!("{:.1}%", 100.0 * part / whole)
         } else {
-            format!("{:.1}%", 100.0 * part as f64 / whole as f64)
+            String::new()
         })
     }
 

@@ -68,7 +68,7 @@ pub(super) fn histogram(population: &Population) -> Section {
             .map(|(position, (group, is_whole))| panel(counting, position, group, is_whole))
             .collect()
     });
-    Section { id: "hw", title: "Hypertree width", lead: "A hypergraph whose bounds have not met stands at its upper bound. One that is not analysed is left out.".to_owned(), panels }
+    Section { statements: Vec::new(), id: "hw", title: "Hypertree width", lead: "A hypergraph whose bounds have not met stands at its upper bound. One that is not analysed is left out.".to_owned(), panels }
 }
 
 /// Pearson's coefficient of weighted points; `None` if a side does not vary.
@@ -121,7 +121,13 @@ pub(super) fn correlation(population: &Population) -> Section {
             .map(|(position, group)| panel(counting, position, group))
             .collect()
     });
-    Section { id: "correlation", title: "Correlation", lead: lead.to_owned(), panels }
+    Section {
+        statements: Vec::new(),
+        id: "correlation",
+        title: "Correlation",
+        lead: lead.to_owned(),
+        panels,
+    }
 }
 
 /// The least and the most by which a measure can lie below hw.
@@ -199,7 +205,7 @@ pub(super) fn generalized(population: &Population) -> Section {
         &["ghw is smaller", "ghw is the same"],
         |paper, hw| paper.ghw.get(hw.checked_sub(3)?),
     );
-    Section { id: "ghw", title: "hw against ghw", lead: "Cyclic hypergraphs by their upper bound on hw. A case is open unless the bounds settle it.".to_owned(), panels }
+    Section { statements: Vec::new(), id: "ghw", title: "hw against ghw", lead: "Cyclic hypergraphs by their upper bound on hw. A case is open unless the bounds settle it.".to_owned(), panels }
 }
 
 pub(super) fn fractional(population: &Population) -> Section {
@@ -216,7 +222,7 @@ pub(super) fn fractional(population: &Population) -> Section {
     if population.paper.is_some() {
         lead += " The paper's figures are those of FracImproveHD, which finds upper bounds only.";
     }
-    Section { id: "fhw", title: "Fractional improvement", lead, panels }
+    Section { statements: Vec::new(), id: "fhw", title: "Fractional improvement", lead, panels }
 }
 
 #[cfg(test)]

@@ -9,10 +9,12 @@ use std::time::Duration;
 
 use axum::http::StatusCode;
 
+use super::submission::{Draft, Submission};
 use super::{Refusal, Settings, Workbench, off_thread};
 use crate::dataset::{Dataset, Id};
+use crate::extract::Extracted;
 use crate::pipeline::Observer;
-use crate::pipeline::upload::Upload;
+use crate::pipeline::upload::{Outcome, Upload};
 use crate::threads::{contain, lock};
 use crate::width::WidthOptions;
 
@@ -24,6 +26,7 @@ pub(super) struct Analysis {
     /// Not to be guessed, since the input may be private.
     pub id: String,
     pub upload: Upload,
+    pub draft: Draft,
     state: Mutex<State>,
 }
 
@@ -48,6 +51,15 @@ impl Analysis {
         lock(&self.state).clone()
     }
 
+    /// The analysed hypergraph at this place among the results, counted from 1.
+    pub fn result(&self, number: usize) -> Result<(Extracted, Outcome), Refusal> {
+        let progress = lock(&self.upload.progress);
+        let found = number.checked_sub(1).and_then(|at| progress.analysed().nth(at));
+        found
+            .map(|(extracted, outcome)| (extracted.clone(), outcome.clone()))
+            .ok_or_else(|| Refusal::missing("hypergraph"))
+    }
+
     fn run(&self, dataset: &Path, max_time: Duration, search: &WidthOptions) {
         lock(&self.state).has_started = true;
         let (stop, (finished, timer)) = (Arc::new(AtomicBool::new(false)), mpsc::channel::<()>());
@@ -67,7 +79,7 @@ impl Analysis {
         let message = match result.map_err(crate::Error::new).flatten() {
             Err(error) => Some(error.to_string()),
             Ok(()) if stop.load(Relaxed) => Some(format!("the analysis hit the time limit of {} s (--max-time)", max_time.as_secs_f64())),
-            Ok(()) => is_cut.then(|| format!("the analysis hit the limit of {MOST_HYPERGRAPHS} hypergraphs; `hyperbench ingest` takes any number")),
+            Ok(()) => is_cut.then(|| format!("the analysis hit the limit of {MOST_HYPERGRAPHS} hypergraphs, and took the cyclic ones first; `hyperbench ingest` takes any number")),
         };
         *lock(&self.state) = State { has_started: true, is_done: true, message, added: None };
     }
@@ -112,14 +124,17 @@ impl Observer for Failures {
 
 impl Workbench {
     /// Returns the id of the new analysis.
-    pub(super) fn enqueue(&self, upload: Upload) -> Result<String, Refusal> {
+    pub(super) fn enqueue(
+        &self,
+        Submission { upload, draft }: Submission,
+    ) -> Result<String, Refusal> {
         let id = format!(
             "{:016x}{:016x}",
             RandomState::new().hash_one(0),
             RandomState::new().hash_one(1)
         );
         let (analysis, most) = (
-            Arc::new(Analysis { id: id.clone(), upload, state: Mutex::default() }),
+            Arc::new(Analysis { id: id.clone(), upload, draft, state: Mutex::default() }),
             self.settings.max_queue,
         );
         if self.analyses.queue.try_send(analysis.clone()).is_err() {

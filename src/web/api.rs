@@ -12,7 +12,6 @@ use super::{Refusal, Shared, off_thread};
 use crate::dataset::{Dataset, Filter, Id, Row};
 use crate::decomposition::Measure;
 use crate::formats::json::Edges;
-use crate::pipeline::upload::Progress;
 use crate::properties::Properties;
 use crate::threads::lock;
 
@@ -34,6 +33,7 @@ fn summary(row: &Row) -> Value {
     }
     object["collections"] = json!(row.collections);
     object["classes"] = json!(row.classes);
+    object["cyclic"] = json!(row.cyclic);
     object
 }
 
@@ -91,11 +91,35 @@ pub(super) async fn occurrences(
     }
 }
 
+pub(super) async fn statements(State(workbench): Shared, parameters: Parameters) -> Answer {
+    let (offset, limit) = parameters.stretch()?;
+    let find = move |dataset: &Dataset| {
+        Ok(dataset.statements(&parameters.selection(dataset)?, offset, limit)?)
+    };
+    let found = workbench.read(find).await?;
+    Ok(Json(
+        json!({"total": found.total, "has_more": found.has_more, "offset": offset, "statements": found.rows}),
+    ))
+}
+
+pub(super) async fn statement(State(workbench): Shared, Path(id): Path<Id>) -> Answer {
+    let row = workbench.read(move |dataset| Ok(dataset.statement(id)?)).await?;
+    Ok(Json(json!(row.ok_or_else(|| Refusal::missing("statement"))?)))
+}
+
+pub(super) async fn problems(State(workbench): Shared, parameters: Parameters) -> Answer {
+    let (offset, limit) = parameters.stretch()?;
+    let find =
+        move |dataset: &Dataset| Ok(dataset.problems(parameters.get("cause"), offset, limit)?);
+    let (total, problems) = workbench.read(find).await?;
+    Ok(Json(json!({"total": total, "offset": offset, "problems": problems})))
+}
+
 pub(super) async fn submit(
     State(workbench): Shared,
-    Submission(upload): Submission,
+    submission: Submission,
 ) -> Result<impl IntoResponse, Refusal> {
-    let id = workbench.enqueue(upload)?;
+    let id = workbench.enqueue(submission)?;
     let url = format!("/api/analyses/{id}");
     Ok((
         StatusCode::ACCEPTED,
@@ -107,8 +131,10 @@ pub(super) async fn submit(
 pub(super) async fn analysis(State(workbench): Shared, Path(id): Path<String>) -> Answer {
     let analysis = workbench.analyses.find(&id)?;
     off_thread(move || {
-        let (state, Progress { extraction, results }) = (analysis.state(), lock(&analysis.upload.progress).clone());
-        let hypergraphs = extraction.hypergraphs.iter().zip(&results).map(|(extracted, outcome)| {
+        let state = analysis.state();
+        let progress = lock(&analysis.upload.progress).clone();
+        let extraction = &progress.extraction;
+        let hypergraphs = progress.analysed().map(|(extracted, outcome)| {
             let (name, graph) = (&extracted.name, &extracted.hypergraph);
             let widths: Vec<Value> = outcome.bounds.iter().flatten().map(|bounds| bounds.to_json(name, graph, None)).collect();
             json!({"name": name, "line": extracted.line, "count": extracted.count, "notes": extracted.notes, "structure": Edges(graph),

@@ -1,10 +1,10 @@
-//! A selection of hypergraphs, as it lives in a URL.
+//! A selection of hypergraphs or statements, as it lives in a URL.
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 
 use super::Refusal;
-use crate::dataset::{Filter, Order, Status};
+use crate::dataset::{Dataset, Filter, Order, Selection, Status};
 
 const PER_PAGE: usize = 50;
 const MOST_PER_PAGE: usize = 1000;
@@ -55,6 +55,7 @@ impl Parameters {
         let mut filter = Filter::default();
         (filter.search, filter.status) =
             (self.get("q").trim().to_owned(), self.choice::<Status>("status")?);
+        filter.searches_text = true;
         for (key, value) in &self.0 {
             match (&**key, key.rsplit_once('_')) {
                 ("q" | "status" | "sort" | "offset" | "limit" | "format", _) => {}
@@ -66,6 +67,28 @@ impl Parameters {
             }
         }
         Ok(filter)
+    }
+
+    /// Of statements. As in [`Self::filter`], a parameter that is not known is refused.
+    pub fn selection(&self, dataset: &Dataset) -> Result<Selection, Refusal> {
+        let mut selection = Selection {
+            by: self.choice("sort")?.map_or_else(|| dataset.usual_cost(), Ok)?,
+            ..Selection::default()
+        };
+        for (key, value) in &self.0 {
+            let wrong = |wanted: &str| Refusal::bad(format!("`{key}` must be {wanted}"));
+            match key.as_str() {
+                "sort" | "offset" | "limit" => {}
+                "q" => selection.search = value.clone(),
+                "cyclic" if value == "true" => selection.only_cyclic = true,
+                "cyclic" => return Err(wrong("true")),
+                "hypergraph" => {
+                    selection.hypergraph = Some(value.parse().map_err(|_| wrong("an id"))?)
+                }
+                _ => return Err(Refusal::bad(format!("there is no parameter `{key}`"))),
+            }
+        }
+        Ok(selection)
     }
 
     pub fn order(&self) -> Result<Order, Refusal> {

@@ -83,23 +83,33 @@ fn routes(workbench: Arc<Workbench>) -> Router {
         )
     };
     Router::new()
-        .route("/", get(pages::list))
-        .route("/hypergraphs/{id}", get(pages::hypergraph))
-        .route("/analyses", get(pages::form).post(pages::submit))
-        .route("/analyses/{id}", get(pages::analysis))
-        .route("/analyses/{id}/add", post(pages::add))
+        .route("/", get(pages::hypergraphs::list))
+        .route("/hypergraphs/{id}", get(pages::hypergraphs::detail))
+        .route("/statements", get(pages::statements::list))
+        .route("/statements/{id}", get(pages::statements::detail))
+        .route("/problems", get(pages::about::problems))
+        .route("/card", get(pages::about::card))
+        .route("/analyses", get(pages::analysis::form).post(pages::analysis::submit))
+        .route("/analyses/{id}", get(pages::analysis::summary))
+        .route("/analyses/{id}/hypergraphs/{number}", get(pages::analysis::detail))
+        .route("/analyses/{id}/add", post(pages::analysis::add))
         .route("/report", get(|| async { axum::response::Redirect::to("/report/index.html") }))
         .route("/report/{file}", get(downloads::report))
-        .route("/api", get(pages::api))
+        .route("/api", get(pages::about::api))
         .route("/api/dataset", get(api::dataset))
         .route("/api/hypergraphs", get(api::list))
         .route("/api/hypergraphs/{id}", get(api::hypergraph))
         .route("/api/hypergraphs/{id}/occurrences", get(api::occurrences))
         .route("/api/hypergraphs/{id}/{file}", get(downloads::file))
+        .route("/api/statements", get(api::statements))
+        .route("/api/statements/{id}", get(api::statement))
+        .route("/api/statements.csv", get(downloads::statements))
+        .route("/api/problems", get(api::problems))
         .route("/api/export.zip", get(downloads::zip))
         .route("/api/export.csv", get(downloads::csv))
         .route("/api/analyses", post(api::submit))
         .route("/api/analyses/{id}", get(api::analysis))
+        .route("/api/analyses/{id}/hypergraphs/{number}/{file}", get(downloads::analysed_file))
         .route("/api/analyses/{id}/add", post(api::add))
         .route("/page.css", get(style))
         .route("/page.js", get(script))
@@ -114,6 +124,8 @@ fn routes(workbench: Arc<Workbench>) -> Router {
 /// Serves until the process ends.
 pub(crate) fn serve(listener: TcpListener, settings: Settings) -> Result<()> {
     listener.set_nonblocking(true)?;
+    // An older format is read through a converted copy, which lasts while the dataset is open.
+    let _open = Dataset::open(&settings.dataset)?;
     let (is_loopback, analyses) = (
         listener.local_addr()?.ip().to_canonical().is_loopback(),
         analyses::Analyses::start(&settings),

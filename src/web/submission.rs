@@ -14,6 +14,8 @@ use crate::pipeline::upload::Upload;
 
 /// How many times the size limit an upload may unpack to.
 const UNPACKED: usize = 50;
+/// The bytes of a text that is offered for editing.
+const EDITABLE: usize = 200_000;
 
 #[derive(Default, serde::Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -29,7 +31,22 @@ struct Fields {
     file: Option<(String, Bytes)>,
 }
 
-pub(super) struct Submission(pub Upload);
+/// The fields of the form, so that one can edit and try again.
+#[derive(Clone, Default)]
+pub(super) struct Draft {
+    /// Empty for a file that is large or no text.
+    pub text: String,
+    pub name: String,
+    pub schema: String,
+    pub dialect: String,
+    pub format: String,
+    pub correlated: String,
+}
+
+pub(super) struct Submission {
+    pub upload: Upload,
+    pub draft: Draft,
+}
 
 impl FromRequest<Arc<Workbench>> for Submission {
     type Rejection = Refusal;
@@ -81,7 +98,7 @@ impl FromRequest<Arc<Workbench>> for Submission {
             }
         }
         workbench.check_token(&headers, &fields.token)?;
-        fields.into_upload(workbench).map(Self)
+        fields.into_submission(workbench)
     }
 }
 
@@ -106,10 +123,11 @@ impl Fields {
         Ok(())
     }
 
-    fn into_upload(self, workbench: &Workbench) -> Result<Upload, Refusal> {
+    fn into_submission(self, workbench: &Workbench) -> Result<Submission, Refusal> {
         let (name, content) = match (self.file, self.text.trim().is_empty()) {
             (Some(file), true) => file,
-            (None, false) => ("pasted".to_owned(), self.text.into()),
+            // A log whose last line has no end counts as cut short.
+            (None, false) => ("pasted".to_owned(), format!("{}\n", self.text.trim_end()).into()),
             (Some(_), false) => return Err(Refusal::bad("send a text or a file, not both")),
             (None, true) => {
                 return Err(Refusal::bad("there is nothing to analyse; send a text or a file"));
@@ -124,6 +142,15 @@ impl Fields {
             200,
         )
         .replace('/', "∕");
+        let text = std::str::from_utf8(&content).ok().filter(|text| text.len() <= EDITABLE);
+        let draft = Draft {
+            text: text.unwrap_or_default().to_owned(),
+            name: if name == "pasted" { String::new() } else { name.clone() },
+            schema: self.schema.clone(),
+            dialect: self.dialect.clone(),
+            format: self.format.clone(),
+            correlated: self.correlated.clone(),
+        };
         let max_unpacked_size = Some(workbench.settings.max_upload.saturating_mul(UNPACKED));
         let options = ExtractOptions {
             schema_files: Vec::from_iter(
@@ -142,10 +169,11 @@ impl Fields {
             },
             ..ExtractOptions::default()
         };
-        Ok(Upload {
+        let upload = Upload {
             file: InputFile::in_memory(name, &content[..]),
             options,
             progress: Mutex::default(),
-        })
+        };
+        Ok(Submission { upload, draft })
     }
 }
