@@ -1,5 +1,6 @@
 #!/bin/bash
 # Starts a one-node Slurm on loopback in the current folder, analyses a dataset on it, and kills one task.
+# Then an ordinary user submits twice to a hidden partition.
 # Usage, as root: slurm.sh HYPERBENCH DATASET
 set -euo pipefail
 hyperbench=$1 dataset=$2
@@ -36,6 +37,7 @@ SlurmctldPidFile=$home/slurmctld.pid
 SlurmdPidFile=$home/slurmd.pid
 NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=3 RealMemory=4000
 PartitionName=small Nodes=ALL State=UP
+PartitionName=secret Nodes=ALL State=DOWN Hidden=YES
 END
 
 daemons=()
@@ -75,3 +77,13 @@ submit
 until_true queue_is_empty
 cat "$dataset/shards/merge.out"
 submit
+
+# Root sees hidden partitions, so this takes another user.
+mkdir -m 777 guest
+chmod 755 .
+cp "$hyperbench" guest/hyperbench
+as_guest() { setpriv --reuid=65534 --regid=65534 --clear-groups guest/hyperbench "$@"; }
+as_guest ingest in --no-widths --quiet --out guest/d
+as_guest analyze guest/d --slurm 2 --partition secret
+as_guest analyze guest/d --slurm 2 --partition secret
+echo "waiting in secret: $(squeue --all --noheader --array --name=hyperbench | wc -l)"

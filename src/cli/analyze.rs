@@ -127,6 +127,7 @@ fn submit(args: &Args, shards: usize, options: &WidthOptions, console: &Console)
         .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)))
         .chain(args.sbatch.iter().cloned());
     let request = Request {
+        program: &console.program()?,
         dataset: &args.dataset,
         shards,
         flags,

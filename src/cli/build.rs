@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::Console;
 use super::stages::StageFlags;
-use crate::corpus::{ARCHIVE_URL, Downloader, Manifest, Sources, Unavailable};
+use crate::corpus::{ARCHIVE_URL, Addresses, Downloader, GIT_URL, Manifest, Sources, Unavailable};
 use crate::dataset::{Collection, Dataset};
 use crate::error::{Error, Result};
 use crate::extract::ExtractOptions;
@@ -37,7 +37,10 @@ pub(super) struct Args {
     /// Use the cache, and download nothing
     #[arg(long, env = "HYPERBENCH_OFFLINE", value_parser = clap::builder::FalseyValueParser::new())]
     offline: bool,
-    /// Where a repository's .tar.gz is found
+    /// Where git finds a repository, with {repository} for its name [default: GitHub, unless --archive-url is given]
+    #[arg(long, value_name = "URL", env = "HYPERBENCH_GIT_URL")]
+    git_url: Option<String>,
+    /// Where a repository's .tar.gz is found, for when git does not work
     #[arg(long, value_name = "URL", env = "HYPERBENCH_ARCHIVE_URL", default_value = ARCHIVE_URL)]
     archive_url: String,
     /// Keep the literals in the text of queries and problems
@@ -71,7 +74,13 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
         "literals",
         if args.keep_literals { "kept in some or all queries" } else { "masked" },
     )?;
-    let downloader = Downloader::new(&args.archive_url, args.offline, stop.clone(), console);
+    let git = args.git_url.as_deref().or((args.archive_url == ARCHIVE_URL).then_some(GIT_URL));
+    let downloader = Downloader::new(
+        Addresses { git, archive: &args.archive_url },
+        args.offline,
+        stop.clone(),
+        console,
+    );
     let mut sources = Sources::new(
         &manifest,
         args.mirror.as_deref(),
@@ -90,6 +99,10 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
             Err(unavailable) => {
                 let why = match unavailable {
                     Unavailable::Absent(why) => why,
+                    Unavailable::Refused(why) => {
+                        console.fail();
+                        why
+                    }
                     Unavailable::Faulty(error) => {
                         console.error(format_args!("{}: {error}", entry.name));
                         "the source is not what the manifest says".to_owned()
@@ -142,7 +155,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
     let result = args.stages.finish(&mut dataset, &all, console);
     for (why, names) in left_out {
         let line = format!("left out, since {why}: {}", names.join(", "));
-        if console.strict() { console.error(line) } else { console.say(line) }
+        if console.strict() || console.failed() { console.error(line) } else { console.say(line) }
     }
     result
 }

@@ -39,6 +39,8 @@ pub(super) struct Flags {
 
 pub(super) struct Console {
     flags: Flags,
+    /// The script that started this, where the process is an interpreter.
+    script: Option<std::path::PathBuf>,
     failed: AtomicBool,
     output_closed: AtomicBool,
     causes: Mutex<BTreeMap<(Severity, &'static str), u64>>,
@@ -47,16 +49,22 @@ pub(super) struct Console {
 }
 
 impl Console {
-    pub fn new(flags: Flags) -> Self {
+    pub fn new(flags: Flags, script: Option<std::path::PathBuf>) -> Self {
         let bar = Mutex::new(ProgressBar::hidden());
         Self {
             flags,
+            script,
             failed: false.into(),
             output_closed: false.into(),
             causes: Mutex::default(),
             bar,
             interrupted: OnceLock::new(),
         }
+    }
+
+    /// What starts the command again.
+    pub fn program(&self) -> std::io::Result<std::path::PathBuf> {
+        self.script.as_ref().map_or_else(std::env::current_exe, std::path::absolute)
     }
 
     pub fn threads(&self) -> usize {
@@ -242,6 +250,10 @@ impl Console {
 }
 
 impl crate::progress::Progress for Console {
+    fn note(&self, text: &str) {
+        self.say(text);
+    }
+
     fn stage(&self, name: &str, total: u64, in_bytes: bool) {
         self.bar(name, total, in_bytes);
     }

@@ -25,6 +25,7 @@ mod summary;
 mod verify;
 mod width;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -94,21 +95,30 @@ impl Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    ExitCode::from(run(Cli::parse(), None))
+}
+
+/// The same for a script of another language, whose path is the first argument. Returns the exit code.
+pub fn main_of_script(arguments: Vec<std::ffi::OsString>) -> u8 {
+    let script = arguments.first().map(PathBuf::from);
+    run(Cli::parse_from(arguments), script)
+}
+
+fn run(cli: Cli, script: Option<PathBuf>) -> u8 {
     // Past a limit on file sizes, a write then fails as on a full disk, and the process lives.
     // SAFETY: ignoring a signal runs no code of ours.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-    let cli = Cli::parse();
-    let console = Console::new(cli.global);
+    let console = Console::new(cli.global, script);
     match cli.command.run(&console) {
-        Ok(()) => ExitCode::from(u8::from(console.failed())),
-        Err(_) if console.output_closed() => ExitCode::from(u8::from(console.failed())),
+        Ok(()) => u8::from(console.failed()),
+        Err(_) if console.output_closed() => u8::from(console.failed()),
         Err(error) if console.is_interrupted() => {
             console.say(error);
-            ExitCode::from(console::INTERRUPTED)
+            console::INTERRUPTED
         }
         Err(error) => {
             console.error(&error);
-            ExitCode::from(if error.is_wrong_call() { 2 } else { 1 })
+            if error.is_wrong_call() { 2 } else { 1 }
         }
     }
 }

@@ -1,200 +1,182 @@
-//! Downloads a repository's archive, and unpacks the wanted files as it streams by.
+//! Gets the wanted files of a commit: by git, or else from the archive. It tries again and waits as
+//! the server asks.
 
-use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::Unavailable;
+use super::{Unavailable, archive, git};
 use crate::error::At;
 use crate::progress::Progress;
 
+pub(crate) const GIT_URL: &str = "https://github.com/{repository}.git";
 pub(crate) const ARCHIVE_URL: &str = "https://codeload.github.com/{repository}/tar.gz/{commit}";
 
 const ATTEMPTS: u32 = 4;
-const LONGEST_WAIT: Duration = Duration::from_secs(60);
-/// The most that the wanted files of one archive may hold.
-const LARGEST: u64 = 16 << 30;
+/// What GitHub asks for at a rate limit where it names no time. It doubles with each try.
+const LEAST_WAIT: Duration = Duration::from_secs(60);
+const LONGEST_WAIT: Duration = Duration::from_secs(15 * 60);
+
+/// Each with `{repository}` and perhaps `{commit}` in it.
+pub(crate) struct Addresses<'a> {
+    pub git: Option<&'a str>,
+    pub archive: &'a str,
+}
 
 pub(crate) struct Downloader<'a> {
-    agent: ureq::Agent,
-    /// With `{repository}` and `{commit}` in it.
-    url: &'a str,
+    addresses: Addresses<'a>,
     /// Why nothing more is tried.
     offline: Option<String>,
     has_connected: bool,
+    /// A limit holds for all repositories.
+    not_before: Instant,
     stop: Arc<AtomicBool>,
     progress: &'a dyn Progress,
 }
 
-enum Failure {
+pub(super) enum Failure {
     Unreachable(String),
-    /// Worth another try, after the time that the server asks for.
-    Passing(String, Option<Duration>),
+    /// The server's certificate is not accepted.
+    Untrusted(String),
+    /// By a rate limit, with the time that the server asks for.
+    Limited(Option<Duration>),
+    /// Worth another try.
+    Passing(String),
     Final(String),
+}
+
+/// What one download is after.
+pub(super) struct Wanted<'a> {
+    pub repository: &'a str,
+    pub commit: &'a str,
+    pub is_wanted: &'a dyn Fn(&Path) -> bool,
 }
 
 impl<'a> Downloader<'a> {
     pub fn new(
-        url: &'a str,
+        addresses: Addresses<'a>,
         is_offline: bool,
         stop: Arc<AtomicBool>,
         progress: &'a dyn Progress,
     ) -> Self {
-        #[allow(
-            deprecated,
-            reason = "ring lacks post-quantum ciphers, which public files with pinned digests do not need"
-        )]
-        let tls = ureq::tls::TlsConfig::builder()
-            .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
-            .build();
-        let seconds = |seconds: u64| Some(Duration::from_secs(seconds));
-        let config = ureq::Agent::config_builder()
-            .tls_config(tls)
-            .http_status_as_error(false)
-            .user_agent(concat!("hyperbench/", env!("CARGO_PKG_VERSION")));
-        let config = config
-            .timeout_resolve(seconds(4))
-            .timeout_connect(seconds(4))
-            .timeout_recv_response(seconds(120))
-            .timeout_recv_body(seconds(3600));
+        let offline = is_offline.then(|| "--offline is given".to_owned());
         Self {
-            agent: config.build().into(),
-            url,
-            offline: is_offline.then(|| "--offline is given".to_owned()),
+            addresses,
+            offline,
             has_connected: false,
+            not_before: Instant::now(),
             stop,
             progress,
         }
     }
 
     /// Replaces `folder` by the wanted files of a commit, whole or not at all.
-    pub(super) fn fetch(
-        &mut self,
-        repository: &str,
-        commit: &str,
-        is_wanted: &dyn Fn(&Path) -> bool,
-        folder: &Path,
-    ) -> Result<(), Unavailable> {
-        let url = self.url.replace("{repository}", repository).replace("{commit}", commit);
-        for attempt in 1.. {
-            if let Some(why) = &self.offline {
-                return Err(Unavailable::Absent(why.clone()));
-            }
-            let (why, wait) = match self.attempt(&url, is_wanted, folder)? {
-                Ok(()) => break,
-                Err(Failure::Unreachable(why)) if !self.has_connected => {
-                    self.offline = Some(format!("there is no network ({why})"));
-                    continue;
+    pub(super) fn fetch(&mut self, wanted: &Wanted<'_>, folder: &Path) -> Result<(), Unavailable> {
+        let parent = folder.parent().unwrap_or(folder);
+        let failed = |why: &str| {
+            Unavailable::Absent(format!("the download of {} failed: {why}", wanted.repository))
+        };
+        let mut why = String::new();
+        for attempt in 0..ATTEMPTS {
+            self.wait()?;
+            let fresh = std::fs::create_dir_all(parent)
+                .and_then(|()| tempfile::tempdir_in(parent))
+                .at(parent.display())?;
+            let mut pause = Duration::from_millis(500 << attempt);
+            match self.attempt(wanted, fresh.path()) {
+                Ok(()) => {
+                    self.has_connected = true;
+                    if folder.exists() {
+                        std::fs::remove_dir_all(folder).at(folder.display())?;
+                    }
+                    return Ok(std::fs::rename(fresh.keep(), folder).at(folder.display())?);
                 }
-                Err(Failure::Unreachable(why)) => (why, None),
-                Err(Failure::Passing(why, wait)) => (why, wait),
-                Err(Failure::Final(why)) => (why, Some(Duration::MAX)),
-            };
-            let wait = wait.unwrap_or(Duration::from_millis(250 << attempt));
-            if attempt == ATTEMPTS || wait > LONGEST_WAIT || self.stop.load(Relaxed) {
-                return Err(Unavailable::Absent(format!(
-                    "the download of {repository} failed: {why}"
-                )));
+                Err(Failure::Unreachable(cause)) if !self.has_connected => {
+                    self.offline = Some(format!("there is no network ({cause})"))
+                }
+                Err(Failure::Untrusted(cause)) => {
+                    let advice = "behind a proxy, set SSL_CERT_FILE to a file with its certificate";
+                    return Err(Unavailable::Refused(format!(
+                        "the server is not trusted ({cause}); {advice}"
+                    )));
+                }
+                Err(Failure::Limited(asked)) => {
+                    why = "the server limits the rate".to_owned();
+                    pause = asked.unwrap_or(LEAST_WAIT * (1 << attempt)).min(100 * LONGEST_WAIT);
+                }
+                Err(Failure::Unreachable(cause) | Failure::Passing(cause)) => why = cause,
+                Err(Failure::Final(cause)) => return Err(failed(&cause)),
             }
-            std::thread::sleep(wait);
+            self.has_connected = true;
+            self.not_before = Instant::now() + pause;
         }
-        Ok(())
+        Err(failed(&why))
     }
 
-    /// The outer error is the disk's, the inner the network's.
-    fn attempt(
-        &mut self,
-        url: &str,
-        is_wanted: &dyn Fn(&Path) -> bool,
-        folder: &Path,
-    ) -> crate::error::Result<Result<(), Failure>> {
-        let response = match self.agent.get(url).call() {
-            Ok(response) => response,
-            Err(ureq::Error::Io(error))
-                if matches!(
-                    error.kind(),
-                    io::ErrorKind::UnexpectedEof | io::ErrorKind::ConnectionReset
-                ) =>
-            {
-                return Ok(Err(Failure::Passing(error.to_string(), None)));
-            }
-            Err(
-                error @ (ureq::Error::TooManyRedirects
-                | ureq::Error::RedirectFailed
-                | ureq::Error::BadUri(_)),
-            ) => return Ok(Err(Failure::Final(error.to_string()))),
-            Err(error) => return Ok(Err(Failure::Unreachable(error.to_string()))),
-        };
-        self.has_connected = true;
-        let wait = response
-            .headers()
-            .get("retry-after")
-            .and_then(|value| value.to_str().ok()?.parse().ok())
-            .map(Duration::from_secs);
-        match response.status().as_u16() {
-            200 => {}
-            status @ (403 | 429) if status == 429 || wait.is_some() => {
-                return Ok(Err(Failure::Passing(
-                    format!("the server limits the rate (status {status})"),
-                    wait,
-                )));
-            }
-            status @ 500.. => return Ok(Err(Failure::Passing(format!("status {status}"), wait))),
-            status => return Ok(Err(Failure::Final(format!("status {status}")))),
+    /// Returns when the next request may go out.
+    fn wait(&self) -> Result<(), Unavailable> {
+        const STEP: Duration = Duration::from_millis(100);
+        if let Some(why) = &self.offline {
+            return Err(Unavailable::Absent(why.clone()));
         }
-        let parent = folder.parent().unwrap_or(folder);
-        let fresh = std::fs::create_dir_all(parent)
-            .and_then(|()| tempfile::tempdir_in(parent))
-            .at(parent.display())?;
-        self.progress.stage("download", response.body().content_length().unwrap_or(0), true);
-        if let Err(error) =
-            unpack(Watched(response.into_body().into_reader(), self), is_wanted, fresh.path())
-        {
-            return Ok(Err(Failure::Passing(
-                format!("the archive is cut off or cannot be unpacked ({error})"),
-                None,
+        let left = self.not_before.saturating_duration_since(Instant::now());
+        if left > LONGEST_WAIT {
+            let minutes = left.as_secs().div_ceil(60);
+            return Err(Unavailable::Absent(format!(
+                "the server limits the rate for {minutes} more minutes"
             )));
         }
-        if folder.exists() {
-            std::fs::remove_dir_all(folder).at(folder.display())?;
+        if left.as_secs() > 4 {
+            self.progress
+                .note(&format!("the server limits the rate; waiting {} s", left.as_secs() + 1));
         }
-        std::fs::rename(fresh.keep(), folder).at(folder.display()).map(Ok)
+        while Instant::now() < self.not_before && !self.stop.load(Relaxed) {
+            std::thread::sleep(STEP);
+        }
+        if self.stop.load(Relaxed) {
+            Err(Unavailable::Absent("the build was interrupted".to_owned()))
+        } else {
+            Ok(())
+        }
     }
-}
 
-/// Takes plain files only, without the archive's one top folder, and none whose path leaves it.
-fn unpack(packed: impl Read, is_wanted: &dyn Fn(&Path) -> bool, into: &Path) -> io::Result<()> {
-    let (mut archive, mut size) = (tar::Archive::new(flate2::read::GzDecoder::new(packed)), 0u64);
-    for entry in archive.entries()? {
-        let mut entry = entry?;
-        let path: PathBuf = entry.path()?.components().skip(1).collect();
-        if entry.header().entry_type().is_file()
-            && path.components().all(|part| matches!(part, Component::Normal(_)))
-            && is_wanted(&path)
-        {
-            size = size.saturating_add(entry.size());
-            if size > LARGEST {
-                return Err(io::Error::other(format!("its files hold more than {LARGEST} bytes")));
+    fn attempt(&self, wanted: &Wanted<'_>, folder: &Path) -> Result<(), Failure> {
+        let filled = |url: &str| {
+            url.replace("{repository}", wanted.repository).replace("{commit}", wanted.commit)
+        };
+        let mut fault_of_git = None;
+        if let Some(url) = self.addresses.git {
+            self.progress.stage("fetching", 1, false);
+            self.progress.status(wanted.repository.to_owned());
+            match git::fetch(&filled(url), wanted.commit, wanted.is_wanted, folder) {
+                Ok(()) => return Ok(()),
+                Err(error)
+                    if error.to_string().contains("error: 429")
+                        || error.to_string().contains("HTTP 429") =>
+                {
+                    return Err(Failure::Limited(None));
+                }
+                Err(error) if self.stop.load(Relaxed) => {
+                    return Err(Failure::Final(error.to_string()));
+                }
+                Err(error) => fault_of_git = Some(error),
             }
-            let target = into.join(path);
-            std::fs::create_dir_all(target.parent().unwrap_or(into))?;
-            io::copy(&mut entry, &mut std::fs::File::create(target)?)?;
+            std::fs::remove_dir_all(folder)
+                .and_then(|()| std::fs::create_dir(folder))
+                .map_err(|error| Failure::Final(error.to_string()))?;
         }
-    }
-    // The checksum stands at the very end.
-    io::copy(&mut archive.into_inner().take(1 << 20), &mut io::sink()).map(drop)
-}
-
-/// Reports progress, and fails on Ctrl-C.
-struct Watched<'d, 'a, R>(R, &'d Downloader<'a>);
-
-impl<R: Read> Read for Watched<'_, '_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.1.stop.load(Relaxed) {
-            return Err(io::Error::other("interrupted"));
+        archive::Client::new(self.stop.clone(), self.progress)?.fetch(
+            &filled(self.addresses.archive),
+            wanted.is_wanted,
+            folder,
+        )?;
+        if let Some(error) = fault_of_git {
+            self.progress.note(&format!(
+                "downloaded the whole archive of {}, since git did not work: {error}",
+                wanted.repository
+            ));
         }
-        self.0.read(buffer).inspect(|read| self.1.progress.advance(*read as u64))
+        Ok(())
     }
 }

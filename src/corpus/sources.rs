@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::builtin;
-use super::download::Downloader;
+use super::download::{Downloader, Wanted};
 use super::manifest::{Builtin, Entry, Manifest, Source};
 use crate::error::{At, Error, Result};
 use crate::input::InputFile;
@@ -12,6 +12,8 @@ use crate::input::InputFile;
 pub(crate) enum Unavailable {
     /// It cannot be had here and now.
     Absent(String),
+    /// It could be had if the user mended something.
+    Refused(String),
     /// It is there, and wrong.
     Faulty(Error),
 }
@@ -126,12 +128,9 @@ impl<'a> Sources<'a> {
             .filter(|other| other.repository == source.repository && other.commit == source.commit)
             .map(Source::globs)
             .collect::<Result<Vec<_>>>()?;
-        self.downloader.fetch(
-            repository,
-            &source.commit,
-            &|path| globs.iter().any(|globs| globs.is_match(path)),
-            &folder,
-        )?;
+        let is_wanted = &|path: &Path| globs.iter().any(|globs| globs.is_match(path));
+        self.downloader
+            .fetch(&Wanted { repository, commit: &source.commit, is_wanted }, &folder)?;
         self.fetched.insert(folder.clone());
         checked(source, &folder, repository).map_err(|found| match found {
             Unavailable::Absent(_) => {

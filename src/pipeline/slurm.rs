@@ -9,6 +9,8 @@ use crate::error::{At, Error, Result};
 use crate::text::shell;
 
 pub(crate) struct Request<'a> {
+    /// The command that the jobs run.
+    pub program: &'a Path,
     pub dataset: &'a Path,
     pub shards: usize,
     /// The flags of `analyze` that each shard gets.
@@ -33,11 +35,10 @@ pub(crate) fn submit(run: &Run, request: &Request<'_>) -> Result<Submitted> {
             Error::new(format!("{} is not UTF-8, so no job script can name it", path.display()))
         })
     };
-    let (program, dataset) =
-        (text(&std::env::current_exe()?)?, text(&request.dataset.canonicalize()?)?);
+    let (program, dataset) = (text(request.program)?, text(&request.dataset.canonicalize()?)?);
     let (folder, record) = (run.folder.canonicalize()?, run.folder.join("jobs.txt"));
     let earlier = std::fs::read_to_string(&record).unwrap_or_default();
-    let queued = if earlier.is_empty() { Vec::new() } else { queue()? };
+    let queued = if earlier.is_empty() { Vec::new() } else { queue(&request.options)? };
     let ours: Vec<&(String, Option<usize>)> =
         queued.iter().filter(|(job, _)| earlier.lines().any(|known| known == job)).collect();
     let (under_way, missing): (Vec<usize>, Vec<usize>) = run
@@ -126,15 +127,48 @@ fn sbatch(folder: &Path, options: &[String], script: &str) -> Result<String> {
         .ok_or_else(|| Error::new(format!("sbatch gave no job id: {}", output.trim())))
 }
 
-/// Each job in the queue, with its task if it is part of an array.
-fn queue() -> Result<Vec<(String, Option<usize>)>> {
-    let output = output_of(
-        Command::new("squeue").args(["--me", "--noheader", "--array", "--format=%F %K"]),
-        "",
-    )?;
-    Ok(output
-        .lines()
-        .filter_map(|line| line.trim().split_once(' '))
-        .map(|(job, task)| (job.to_owned(), task.parse().ok()))
-        .collect())
+/// The clusters that sbatch is told to use, by these options or by its environment.
+fn clusters(options: &[String]) -> Option<String> {
+    let mut chosen = std::env::var("SBATCH_CLUSTERS").ok();
+    let mut words = options.iter().map(String::as_str);
+    while let Some(word) = words.next() {
+        let value = match word {
+            "-M" | "--cluster" | "--clusters" => words.next(),
+            _ => ["--clusters=", "--cluster=", "-M"]
+                .iter()
+                .find_map(|start| word.strip_prefix(start)),
+        };
+        chosen = value.map(str::to_owned).or(chosen);
+    }
+    chosen
+}
+
+/// Each job of the user in the queue, with its task if it is part of an array.
+fn queue(options: &[String]) -> Result<Vec<(String, Option<usize>)>> {
+    let mut command = Command::new("squeue");
+    // Without --all, the jobs of hidden partitions are left out.
+    command.args(["--me", "--all", "--noheader", "--array", "--format=%F %K"]);
+    command.args(clusters(options).map(|clusters| format!("--clusters={clusters}")));
+    // These are the user's filters for reading the queue by eye.
+    for (name, _) in
+        std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_"))
+    {
+        command.env_remove(name);
+    }
+    let output = output_of(&mut command, "")?;
+    let lines = output.lines().filter_map(|line| line.trim().split_once(' '));
+    Ok(lines.map(|(job, task)| (job.to_owned(), task.parse().ok())).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_clusters_are_found_in_each_spelling() {
+        for options in
+            ["--clusters=a,b", "-Ma,b", "--qos=x -M a,b", "--clusters=c --clusters a,b --mem=1G"]
+        {
+            let options: Vec<String> = options.split(' ').map(str::to_owned).collect();
+            assert_eq!(super::clusters(&options).as_deref(), Some("a,b"));
+        }
+    }
 }

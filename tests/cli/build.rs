@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
+use std::process::Stdio;
 use std::sync::{Arc, Mutex};
 
 use crate::support::*;
@@ -179,4 +180,124 @@ fn the_default_manifest_gives_a_dataset_offline_with_the_papers_tpch() {
             .iter()
             .all(|name| overview.iter().any(|row| row["collection"] == *name))
     );
+}
+
+#[test]
+fn a_long_rate_limit_keeps_the_next_collection_from_asking() {
+    let scratch = with_manifest();
+    let limit = answer("429 Slow\r\nRetry-After: Fri, 01 Jan 2100 00:00:00 GMT", b"", 0);
+    let (flags, asked) = serve(vec![limit.clone(), limit]);
+    scratch
+        .line(&format!("build m.toml --out d {flags}"))
+        .exits(0)
+        .says("limits the rate for")
+        .says("one, two");
+    assert_eq!(asked.lock().unwrap().len(), 1);
+}
+
+fn program(scratch: &Scratch, line: &str) -> std::process::Command {
+    let mut words = line.split(' ');
+    let mut command = std::process::Command::new(words.next().unwrap());
+    command.args(words).current_dir(scratch.path(""));
+    command
+}
+
+fn succeed(scratch: &Scratch, line: &str) -> String {
+    Run::from(program(scratch, line).output().unwrap()).exits(0).out
+}
+
+/// Starts a server whose command line ends in its port.
+fn listen(scratch: &Scratch, line: &str) -> (Running, u16) {
+    let port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let mut command = program(scratch, &format!("{line}{port}"));
+    let server = Running(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+    eventually(|| std::net::TcpStream::connect(("127.0.0.1", port)).ok());
+    (server, port)
+}
+
+#[test]
+fn git_fetches_only_the_wanted_files_and_the_archive_stands_in_for_it() {
+    if !has_program("git") {
+        return;
+    }
+    let scratch = with_manifest();
+    scratch
+        .write("lab/queries/one/q.sql", TRIANGLE)
+        .write("lab/queries/two/q.sql", PATH)
+        .write("lab/queries/large", "unwanted");
+
+    let git = |line: &str| {
+        succeed(
+            &scratch,
+            &format!("git -C lab/queries -c user.name=t -c user.email=t@example.org {line}"),
+        )
+    };
+    for line in [
+        "init",
+        "add .",
+        "commit -m pinned",
+        "config uploadpack.allowFilter true",
+        "config uploadpack.allowAnySHA1InWant true",
+    ] {
+        git(line);
+    }
+    let (commit, blob) = (git("rev-parse HEAD"), git("rev-parse HEAD:large"));
+    git("commit --allow-empty -m later");
+    // With this blob gone, the server fails any client that asks for it.
+    std::fs::remove_file(scratch.path(format!(
+        "lab/queries/.git/objects/{}/{}",
+        &blob[..2],
+        blob[2..].trim()
+    )))
+    .unwrap();
+    scratch.write("m.toml", scratch.read("m.toml").replace(COMMIT, commit.trim()));
+    let daemon = format!(
+        "{}/git-daemon --export-all --base-path=. --listen=127.0.0.1 --port=",
+        git("--exec-path").trim()
+    );
+    let (_server, port) = listen(&scratch, &daemon);
+    let body = archive(PATH);
+    let (flags, asked) = serve(vec![answer("200 OK", &body, body.len())]);
+    let line = format!(
+        "build m.toml --strict {flags} --git-url git://127.0.0.1:{port}/{{repository}} --out"
+    );
+    scratch.line(&format!("{line} by-git")).exits(0);
+    assert!(asked.lock().unwrap().is_empty());
+    let cached = walkdir::WalkDir::new(scratch.path("cache"))
+        .into_iter()
+        .filter(|entry| entry.as_ref().unwrap().file_type().is_file());
+    assert_eq!(cached.count(), 2);
+
+    std::fs::remove_dir_all(scratch.path("cache")).unwrap();
+    let mut without_git =
+        scratch.command(&line.split(' ').chain(["by-archive"]).collect::<Vec<_>>());
+    Run::from(without_git.env("PATH", "").output().unwrap())
+        .exits(0)
+        .says("the whole archive of lab/queries");
+    assert_eq!(scratch.read("by-git/occurrences.csv"), scratch.read("by-archive/occurrences.csv"));
+}
+
+#[test]
+fn an_unknown_certificate_is_an_error_until_ssl_cert_file_names_it() {
+    if !has_program("openssl") {
+        return;
+    }
+    let scratch = with_manifest();
+    let names = "-subj /CN=proxy -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE";
+    succeed(
+        &scratch,
+        &format!(
+            "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out proxy.pem {names}"
+        ),
+    );
+    let body = archive(PATH);
+    scratch.write("answer", answer("200 OK", &body, body.len()));
+    let (_server, port) =
+        listen(&scratch, "openssl s_server -HTTP -cert proxy.pem -key key.pem -accept 127.0.0.1:");
+    let line =
+        format!("build m.toml --out d --cache cache --archive-url https://127.0.0.1:{port}/answer");
+    scratch.line(&line).exits(1).says("the server is not trusted").says("SSL_CERT_FILE");
+    let mut trusting = scratch.command(&line.split(' ').collect::<Vec<_>>());
+    Run::from(trusting.env("SSL_CERT_FILE", scratch.path("proxy.pem")).output().unwrap()).exits(0);
+    assert_eq!(scratch.column("d/occurrences.csv", "collection"), ["ring", "one", "two"]);
 }

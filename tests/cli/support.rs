@@ -63,8 +63,16 @@ impl Scratch {
     }
 
     pub fn run_with_input(&self, args: &[&str], input: &[u8]) -> Run {
-        let output =
-            assert_cmd::Command::from_std(self.command(args)).write_stdin(input).output().unwrap();
+        assert_cmd::Command::from_std(self.command(args))
+            .write_stdin(input)
+            .output()
+            .unwrap()
+            .into()
+    }
+}
+
+impl From<std::process::Output> for Run {
+    fn from(output: std::process::Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Run { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
     }
