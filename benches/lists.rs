@@ -1,14 +1,15 @@
-//! How long the workbench takes to answer a list of 100,000 hypergraphs, alone and beside a writer.
+//! How long the workbench takes to answer a list of 100,000 hypergraphs or of a million statements,
+//! alone and beside a writer.
 
 mod common;
 
 use std::error::Error;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
 use common::{BINARY, run};
 
-const LISTS: [&str; 7] = [
+const LISTS: [&str; 14] = [
     "/",
     "/?sort=-edges&offset=50000",
     "/?sort=name",
@@ -16,7 +17,33 @@ const LISTS: [&str; 7] = [
     "/?q=-1-77&vertices_max=30",
     "/?status=open",
     "/api/hypergraphs?vc_dim_min=2&sort=bip",
+    "/?q=orders_17",
+    "/statements",
+    "/statements?sort=count&offset=5000",
+    "/statements?cyclic=true",
+    "/statements?q=orders_17",
+    "/statements?q=orders_17+items_3",
+    "/statements?q=select",
 ];
+
+/// A log of a million different statements, of which one in 50 is cyclic.
+fn write_log(path: &std::path::Path) -> std::io::Result<()> {
+    let mut out = std::io::BufWriter::new(std::fs::File::create(path)?);
+    for n in 0..1_000_000u64 {
+        let closing = if n % 50 == 0 { " AND u.c = o.c" } else { "" };
+        let tables = format!("orders_{} o, items_{} i, users u", n % 1000, n / 1000);
+        let start = format!(
+            "2026-03-01 {:02}:00:00 UTC [7] LOG:  duration: {}.5 ms",
+            n / 50_000,
+            n * 7919 % 5000
+        );
+        writeln!(
+            out,
+            "{start}  statement: SELECT o.id FROM {tables} WHERE o.a = i.a AND i.b = u.b{closing}"
+        )?;
+    }
+    out.flush()
+}
 
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
@@ -34,6 +61,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             .status()?;
     }
     run(folder.path(), "ingest 1.json --collection first --out d");
+    write_log(&folder.path().join("server.log"))?;
+    run(folder.path(), "ingest server.log --out d");
     let mut server = hyperbench("serve d --port 0").stdout(Stdio::piped()).spawn()?;
     let address = BufReader::new(server.stdout.take().ok_or("no output")?)
         .lines()

@@ -2,8 +2,10 @@
 
 use crate::extract::{ExtractOptions, Format, Reader};
 use crate::formats::Claim;
+use crate::formats::json::read_lines;
 use crate::hypergraph::Hypergraph;
 use crate::input::{InputFile, Limits};
+use crate::proof::{CheckLimits, Verdict, check_proof};
 
 /// Reads `bytes` as the kind of this name, or as the kind that their content tells.
 pub fn read(kind: Option<&str>, bytes: &[u8]) {
@@ -39,6 +41,29 @@ pub fn decomposition(bytes: &[u8]) {
     }
 }
 
+/// Reads, checks and explains `bytes` as proofs about a ring of five, whose widths are all 2.
+pub fn proof(bytes: &[u8]) {
+    let graph = ring();
+    let limits = CheckLimits { memory: 64 << 20, ..CheckLimits::default() };
+    let lines = read_lines(&String::from_utf8_lossy(bytes), &graph).unwrap_or_default();
+    for proof in lines.into_iter().filter_map(|line| line.proof) {
+        assert!(!proof.explain(&graph).is_empty());
+        if let Verdict::Establishes { bound, .. } = check_proof(&graph, &proof, &limits) {
+            assert!(bound <= 2.into());
+        }
+    }
+}
+
+fn ring() -> Hypergraph {
+    Hypergraph::from_edges([
+        ("r", ["a", "b"]),
+        ("s", ["b", "c"]),
+        ("t", ["c", "d"]),
+        ("u", ["d", "e"]),
+        ("v", ["e", "a"]),
+    ])
+}
+
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
@@ -70,6 +95,21 @@ mod tests {
     }
 
     #[test]
+    fn damaged_proofs_cause_no_panic_and_prove_no_more() {
+        let (graph, mut random) = (super::ring(), crate::testing::seeded(12));
+        for bounds in crate::widths(&graph, &crate::WidthOptions::default()) {
+            let line = bounds.to_json_with_proof("ring", &graph, None);
+            let text = serde_json::json!({"proof": line["proof"]}).to_string().into_bytes();
+            for _ in 0..3000 {
+                let mut damaged = text.clone();
+                damaged[random.random_range(0..text.len())] =
+                    b"0139abe/-,]\""[random.random_range(0..12)];
+                super::proof(&damaged);
+            }
+        }
+    }
+
+    #[test]
     fn what_the_fuzzer_found_causes_no_panic() {
         for file in
             std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/fuzz")).unwrap()
@@ -82,6 +122,7 @@ mod tests {
                 super::read(Some(kind), &bytes);
             }
             super::decomposition(&bytes);
+            super::proof(&bytes);
         }
     }
 }

@@ -6,6 +6,6 @@ pub(crate) trait Progress: Sync {
     fn advance(&self, _amount: u64) {}
     /// What is happening right now.
     fn status(&self, _text: String) {}
-/// Something that the user should know afterwards too.
-fn note(&self, _text: &str) {}
+    /// Something that the user should know afterwards too.
+    fn note(&self, _text: &str) {}
 }

@@ -52,25 +52,54 @@ async fn walk_through(browser: Client, url: String, downloads: std::path::PathBu
         (size("data-bag").await, size("data-cover").await)
     );
 
+    let width = async || find(&browser, ".picture svg").await.rectangle().await.unwrap().2;
+    let before = width().await;
+    find(&browser, "[title='Zoom in']").await.click().await.unwrap();
+    assert!(width().await > 1.4 * before);
+    assert!(text(&browser, "#proofs").await.contains("So fhw is at least 3/2"));
+    find(&browser, "#matrix").await.click().await.unwrap();
+    find(&browser, ".picture .cells").await;
+
+    browser.goto(&format!("{url}statements")).await.unwrap();
+    find(&browser, "[name=q]").await.send_keys("t\n").await.unwrap();
+    find(&browser, "[name=q][value=t]").await;
+    assert_eq!(text(&browser, "tbody a").await, "r, s, t");
+    find(&browser, "tbody a").await.click().await.unwrap();
+    assert_eq!(text(&browser, ".statement pre").await, TRIANGLE);
+
     browser.goto(&format!("{url}analyses")).await.unwrap();
+    find(&browser, "[name=text]").await.send_keys(&format!("{PATH}; {TRIANGLE}")).await.unwrap();
+    find(&browser, "#fields button").await.click().await.unwrap();
+    find(&browser, "#add").await;
+    assert_eq!(text(&browser, "#results a").await, "r, s, t");
+    find(&browser, "[name=text]").await.clear().await.unwrap();
     find(&browser, "[name=text]").await.send_keys("SELECT * FROM r, s, r r2, s s2 WHERE r.b = s.b AND s.c = r2.a AND r2.b = s2.b AND s2.c = r.a").await.unwrap();
     find(&browser, "[name=schema]").await.send_keys(SCHEMA).await.unwrap();
     find(&browser, "[name=name]").await.send_keys(MARKUP).await.unwrap();
-    find(&browser, "form button").await.click().await.unwrap();
+    find(&browser, "#fields button").await.click().await.unwrap();
+    find(&browser, "#analysis:not([data-running]) .result .node").await;
     let add = find(&browser, "#add button").await;
     assert!(
         text(&browser, ".result").await.contains("new to the dataset")
             && count(&browser, ".kept").await == 4
     );
     add.click().await.unwrap();
-    find(&browser, ".pair").await;
-    assert_eq!(
-        (text(&browser, "h1").await, text(&browser, "dd").await),
-        (MARKUP.to_owned(), "2".to_owned())
-    );
+    assert!(text(&browser, "#origin").await.contains(MARKUP));
+    assert_eq!(text(&browser, "dd").await, "2");
 
-    for page in ["", "hypergraphs/3", "hypergraphs/4", "hypergraphs/5", "analyses", "report", "api"]
-    {
+    for page in [
+        "",
+        "hypergraphs/3",
+        "hypergraphs/4",
+        "hypergraphs/5",
+        "statements",
+        "statements/1",
+        "problems",
+        "card",
+        "analyses",
+        "report",
+        "api",
+    ] {
         browser.goto(&format!("{url}{page}")).await.unwrap();
         assert!(
             count(&browser, "img").await == 0

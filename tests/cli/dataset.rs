@@ -15,11 +15,11 @@ fn small() -> Scratch {
 #[test]
 fn isomorphic_hypergraphs_share_a_row_and_keep_their_places() {
     let scratch = small();
-    let header = "id,name,occurrences,vertices,edges,arity,degree,bip,bmip3,bmip4,vc_dim,hw_lower,hw_upper,ghw_lower,ghw_upper,fhw_lower,fhw_upper";
+    let header = "id,name,occurrences,vertices,edges,arity,degree,bip,bmip3,bmip4,vc_dim,hw_lower,hw_upper,ghw_lower,ghw_upper,fhw_lower,fhw_upper,cyclic";
     assert_eq!(
         scratch.read("d/hypergraphs.csv"),
         format!(
-            "{header}\n1,q-1,1,4,3,3,2,1,0,0,1,2,2,2,2,1.5,1.5\n2,q-2,2,3,2,2,2,1,0,0,1,1,1,1,1,1,1\n"
+            "{header}\n1,q-1,1,4,3,3,2,1,0,0,1,2,2,2,2,1.5,1.5,1\n2,q-2,2,3,2,2,2,1,0,0,1,1,1,1,1,1,1,0\n"
         )
     );
     let rows = "1,q-1,shop,CQ Application,shop/q.sql,1,1,\n2,q-2,shop,CQ Application,shop/q.sql,2,1,\n2,'=cmd,other,,other/=cmd.hg,1,1,\n";
@@ -107,7 +107,14 @@ fn verify_finds_each_kind_of_damage() {
             "UPDATE bounds SET decomposition = '[[null,[0],[[0,\"1\"]]]]' WHERE hypergraph = 1 AND measure = 'hw'",
             "the stored decomposition is invalid",
         ),
-        ("UPDATE bounds SET lower = '3' WHERE hypergraph = 1 AND measure = 'fhw'", "contradict"),
+        (
+            "UPDATE bounds SET lower = '3' WHERE hypergraph = 1 AND measure = 'fhw'",
+            "proof is not about",
+        ),
+        (
+            "UPDATE bounds SET lower = '3', proof = NULL WHERE hypergraph = 1 AND measure = 'fhw'",
+            "contradict",
+        ),
         (
             "UPDATE bounds SET upper = '1' WHERE hypergraph = 1",
             "is not the width of the stored decomposition",
@@ -195,7 +202,7 @@ fn exports_hold_the_chosen_part_with_witnesses_that_check() {
     assert!(
         rows.len() == 2
             && rows[0].starts_with(r#"{id: 1, name: "q-1""#)
-            && rows[0].ends_with("fhw_upper: 1.5}"),
+            && rows[0].ends_with("fhw_upper: 1.5, cyclic: 1}"),
         "{rows:?}"
     );
 }
@@ -203,12 +210,12 @@ fn exports_hold_the_chosen_part_with_witnesses_that_check() {
 #[test]
 fn a_newer_format_and_a_foreign_folder_are_refused_untouched() {
     let scratch = small();
-    scratch.sql("d", "PRAGMA user_version = 2");
+    scratch.sql("d", "PRAGMA user_version = 3");
     let before = std::fs::read(scratch.path("d/dataset.sqlite")).unwrap();
     for command in
         ["ingest shop --out d", "analyze d", "verify d", "report d", "merge d", "serve d"]
     {
-        scratch.line(command).exits(1).says("format version 2, which is newer");
+        scratch.line(command).exits(1).says("format version 3, which is newer");
     }
     assert!(std::fs::read(scratch.path("d/dataset.sqlite")).unwrap() == before);
     scratch
@@ -219,24 +226,46 @@ fn a_newer_format_and_a_foreign_folder_are_refused_untouched() {
 }
 
 #[test]
-fn a_dataset_of_format_1_opens_whole() {
-    let (scratch, fixture) = (
-        Scratch::new(),
-        std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"),
-    );
+fn proofs_are_checked_once_and_a_false_one_is_caught() {
+    let scratch = small();
+    scratch.line("verify d --proofs").exits(0).says("6 passed, 0 had passed before, 0 invalid");
+    scratch.line("verify d --proofs").exits(0).says("0 passed, 6 had passed before");
+    assert_eq!(scratch.column("d/report/proofs.csv", "checked"), ["2", "2", "2"]);
+    scratch.line("export d --to pace --out x").exits(0);
     scratch
-        .write("d/dataset.sqlite", std::fs::read(fixture.join("dataset.sqlite")).unwrap())
-        .line("report d")
-        .exits(0);
-    for table in ["hypergraphs.csv", "occurrences.csv", "problems.csv"] {
+        .line("check x/hypergraphs/1.hgr x/proofs/1.fhw.json")
+        .exits(0)
+        .says("a proof that fhw >= 3/2");
+    // The triangle's proof, moved to the path.
+    let triangle = "(SELECT lower, proof FROM bounds WHERE hypergraph = 1 AND measure = 'hw')";
+    scratch.sql("d", &format!("UPDATE bounds SET (lower, proof) = {triangle}, upper = NULL, decomposition = NULL WHERE hypergraph = 2 AND measure = 'hw'"));
+    scratch.line("verify d --proofs").exits(1).says("hypergraph 2, hw: the proof is invalid");
+}
+
+#[test]
+fn remove_takes_out_a_source_a_collection_or_a_hypergraph() {
+    for (choice, left) in [
+        ("--source shop/q.sql", &["'=cmd"][..]),
+        ("--collection other", &["q-1", "q-2"]),
+        ("--id 2", &["q-1"]),
+    ] {
+        let scratch = small();
+        scratch.line(&format!("remove d {choice}")).exits(0).says("removed");
+        assert_eq!(scratch.column("d/occurrences.csv", "name"), left);
         assert_eq!(
-            scratch.read(&format!("d/{table}")),
-            std::fs::read_to_string(fixture.join(table)).unwrap()
+            scratch.csv("d/statements.csv").len(),
+            left.iter().filter(|name| name.starts_with('q')).count()
         );
+        scratch.line("verify d").exits(0);
     }
-    scratch.line("verify d").exits(0);
-    let classes = scratch.csv("d/hypergraphs.csv").len();
-    scratch.line("convert d/hypergraphs --to pace --out again").exits(0);
-    scratch.line("ingest again --out d --timeout 0").exits(0);
-    assert_eq!(scratch.csv("d/hypergraphs.csv").len(), classes);
+}
+
+#[test]
+fn a_missing_input_makes_no_dataset_and_a_damaged_store_gets_advice() {
+    let scratch = small();
+    scratch.line("ingest nowhere --out fresh").exits(1).says("nowhere");
+    assert!(!scratch.path("fresh").exists());
+    scratch.line("convert other/=cmd.hg --out one.hgr").exits(0);
+    assert!(scratch.read("one.hgr").contains("p htd 3 2"));
+    scratch.write("d/dataset.sqlite", [7; 9000]).line("report d").exits(1).says("damaged");
 }

@@ -8,6 +8,8 @@ mod dataset;
 mod decompositions;
 mod engine;
 mod files;
+mod following;
+mod formats;
 mod front_ends;
 mod http;
 mod limits;

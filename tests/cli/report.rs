@@ -43,3 +43,43 @@ fn an_empty_dataset_has_a_report() {
     scratch.write("in/notes", "nothing").line("ingest in --out d").exits(0);
     assert!(scratch.read("d/report/index.html").contains("<dd>0</dd>"));
 }
+
+#[test]
+fn a_workloads_report_opens_with_where_its_time_goes() {
+    let scratch = Scratch::new();
+    let renamed = "SELECT * FROM x, y, z WHERE x.b = y.b AND y.c = z.c AND z.a = x.a";
+    let runs = [
+        (1, 100, TRIANGLE),
+        (1, 50, PATH),
+        (2, 50, PATH),
+        (3, 600, renamed),
+        (3, 100, "COMMIT"),
+        (3, 100, "SELECT FROM FROM"),
+    ];
+    let line = |(hour, ms, query)| {
+        format!(
+            "2026-03-01 0{hour}:00:00 UTC [7] LOG:  duration: {ms}.000 ms  statement: {query}\n"
+        )
+    };
+    scratch.write("pg.log", runs.map(line).concat()).line("ingest pg.log --out d").exits(0);
+    let shares = "width,statements,executions,share,seconds,of time,incomplete
+\"hw 1, acyclic\",1,2,33.3%,0.100,10.0%,0
+hw 2,2,2,33.3%,0.700,70.0%,0
+no table,,1,16.7%,0.100,10.0%,
+unreadable,,1,16.7%,0.100,10.0%,
+not recognised,,0,0.0%,0.000,0.0%,
+";
+    assert_eq!(scratch.read("d/report/widths-of-statements.csv"), shares);
+    assert_eq!(
+        scratch.column("d/report/course.csv", "cyclic seconds"),
+        ["0.100", "0.000", "0.600"]
+    );
+    assert!(scratch.read("d/report/joined-tables.csv").contains("\nr,3,1,0.200,0.100\n"));
+    let page = scratch.read("d/report/index.html");
+    let dearest =
+        &page[page.find(r#"id="dearest""#).unwrap()..page.find(r#"id="overview""#).unwrap()];
+    assert!(
+        dearest.find(renamed) < dearest.find(TRIANGLE) && dearest.contains("60.0% of the time")
+    );
+    assert!(dearest.contains("<title>z</title>"), "each statement is drawn with its own names");
+}

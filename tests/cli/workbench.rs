@@ -159,3 +159,46 @@ fn a_refusal_names_its_limit() {
             .contains("--max-time")
     );
 }
+
+#[test]
+fn statements_are_searched_and_proofs_are_served() {
+    let server = Server::start(&[]);
+    let found =
+        |query: &str| server.get(&format!("/api/statements?{query}")).json()["total"].clone();
+    assert_eq!(
+        [
+            found(""),
+            found("q=JOI"),
+            found("cyclic=true"),
+            found("hypergraph=2&q="),
+            found("q=nothing")
+        ],
+        [2, 1, 1, 1, 0]
+    );
+    assert_eq!(server.get("/api/statements/1").json()["text"], TRIANGLE);
+    assert_eq!(server.get("/api/hypergraphs?q=join").json()["hypergraphs"][0]["id"], 2);
+    server.get("/api/statements?cylic=true").is(400, "no parameter");
+    server.get("/api/statements.csv").is(200, &server.scratch.read("d/statements.csv"));
+    server.get("/report/index.html").is(200, r#"href="/statements/1""#);
+    server.get("/hypergraphs/4").is(200, r#"class="mesh""#);
+    server.scratch.write("proof.json", server.get("/api/hypergraphs/1/ghw.proof.json").body);
+    server
+        .scratch
+        .line("check d/hypergraphs/1.hg proof.json")
+        .exits(0)
+        .says("a proof that ghw >= 2");
+}
+
+#[test]
+fn an_analysis_has_downloads_and_its_page_names_no_flag() {
+    let server = Server::start(&[]);
+    let answer = server
+        .request("POST /api/analyses", &[], b"SELECT * FROM u NATURAL JOIN v WHERE u.a = v.b")
+        .json();
+    let url = answer["url"].as_str().unwrap();
+    eventually(|| (server.get(url).json()["state"] == "done").then_some(()));
+    server.get(url).is(200, "--schema");
+    assert!(!server.get(&url["/api".len()..]).is(200, "give the schema").text().contains("--"));
+    server.get(&format!("{url}/hypergraphs/1/hw.htd")).is(200, "s htd");
+    server.get(&format!("{url}/hypergraphs/0/hw.htd")).is(404, "no such");
+}

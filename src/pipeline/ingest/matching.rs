@@ -38,6 +38,14 @@ pub(super) fn is_same_place(seen: &Seen, stored: &StoredFile) -> bool {
     !stored.has_left && (now.location == then.location || now.relative == then.relative)
 }
 
+/// Whether a name is one that logrotate numbers: `pg.log.1`, `pg.log.2.gz`.
+fn is_rotated(source: &str) -> bool {
+    let is_number = |part: &str| {
+        (1..=3).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit())
+    };
+    source.rsplit('.').take(2).any(is_number)
+}
+
 fn continues(seen: &Seen, stored: &StoredFile) -> bool {
     match &stored.record.content {
         _ if stored.record.is_copy || seen.copy_of.is_some() => false,
@@ -201,16 +209,12 @@ impl<'a> Matching<'a> {
             else {
                 continue;
             };
-            // A copy that has moved here takes nothing from the log that stood here.
-            let is_other_log = seen[at].copy_of.is_some()
-                && !self.stored[known].record.is_copy
-                && !self.stored[known]
-                    .record
-                    .content
-                    .as_ref()
-                    .is_some_and(|content| seen[at].print.continues(content))
-                && self.stored[known].record.content.is_some();
-            if !is_other_log {
+            let (now, then) = (&seen[at], &self.stored[known].record);
+            let differs =
+                then.content.as_ref().is_some_and(|content| !now.print.continues(content));
+            // A copy or a rotated log has moved here, and takes nothing from the log that stood here.
+            let has_moved_here = now.copy_of.is_some() || (then.is_log && is_rotated(&then.source));
+            if !(differs && has_moved_here && !then.is_copy) {
                 self.relations[at] = Relation::Replaces(known);
                 self.is_taken[known] = true;
             }
