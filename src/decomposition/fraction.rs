@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::{Arc, LazyLock};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -9,11 +10,23 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// An exact rational number, written `2` or `3/2`. Decimals such as `1.5` and `25e-2` parse too.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Fraction(pub(crate) BigRational);
+pub struct Fraction(pub(crate) Arc<BigRational>);
+
+/// Nearly every weight is 1, so all those share one number.
+static ONE: LazyLock<Fraction> = LazyLock::new(|| Fraction::of(BigRational::one()));
 
 impl Fraction {
     pub(crate) fn new(numerator: usize, denominator: usize) -> Self {
-        Self(BigRational::new(numerator.into(), denominator.into()))
+        Self::of(BigRational::new(numerator.into(), denominator.into()))
+    }
+
+    pub(crate) fn of(value: BigRational) -> Self {
+        Self(Arc::new(value))
+    }
+
+    /// The value times `factor`, rounded up.
+    pub(crate) fn in_units(&self, factor: usize) -> usize {
+        Self::of(&*self.0 * BigInt::from(factor)).ceil()
     }
 
     /// The nearest float.
@@ -27,11 +40,11 @@ impl Fraction {
     }
 
     pub(crate) fn floor(&self) -> usize {
-        self.0.floor().numer().to_usize().unwrap_or(usize::MAX)
+        self.to_whole().or_else(|| self.0.floor().numer().to_usize()).unwrap_or(usize::MAX)
     }
 
     pub(crate) fn ceil(&self) -> usize {
-        self.0.ceil().numer().to_usize().unwrap_or(usize::MAX)
+        self.to_whole().or_else(|| self.0.ceil().numer().to_usize()).unwrap_or(usize::MAX)
     }
 
     pub(crate) fn is_zero(&self) -> bool {
@@ -54,21 +67,22 @@ impl Fraction {
 
 impl From<usize> for Fraction {
     fn from(whole: usize) -> Self {
-        Self(BigRational::from_integer(whole.into()))
+        if whole == 1 { ONE.clone() } else { Self::of(BigRational::from_integer(whole.into())) }
     }
 }
 
 impl<'a> std::iter::Sum<&'a Fraction> for Fraction {
     fn sum<I: Iterator<Item = &'a Fraction>>(terms: I) -> Self {
-        let (mut ones, mut rest) = (0, BigRational::zero());
+        let mut ones = 0;
+        let mut rest = BigRational::zero();
         for term in terms {
             if term.is_one() {
                 ones += 1;
             } else {
-                rest += &term.0;
+                rest += &*term.0;
             }
         }
-        if rest.is_zero() { ones.into() } else { Self(rest + BigInt::from(ones)) }
+        if rest.is_zero() { ones.into() } else { Self::of(rest + BigInt::from(ones)) }
     }
 }
 
@@ -83,7 +97,7 @@ impl FromStr for Fraction {
 
     fn from_str(text: &str) -> Result<Self, crate::Error> {
         let parsed = if text.contains('/') { text.parse().ok() } else { decimal(text) };
-        parsed.map(Self).ok_or_else(|| {
+        parsed.map(Self::of).ok_or_else(|| {
             crate::Error::new(format!("`{text}` is no number; write it like 2, 1.5 or 3/2"))
         })
     }

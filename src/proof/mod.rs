@@ -107,7 +107,7 @@ impl<V> Proof<V> {
         match measure {
             _ if measure > self.measure => None,
             Measure::Fhw => Some(self.bound.clone()),
-            _ => Some(Fraction(self.bound.0.ceil())),
+            _ => Some(Fraction::of(self.bound.0.ceil())),
         }
     }
 

@@ -44,7 +44,7 @@ impl Packing {
 
     /// The lower bound that it proves on each cover.
     pub fn value(&self) -> Fraction {
-        Fraction(BigRational::new(self.total().into(), self.load.into()))
+        Fraction::of(BigRational::new(self.total().into(), self.load.into()))
     }
 }
 
@@ -74,7 +74,7 @@ pub(super) fn rounded_cover(program: &Program, simplex: &Simplex) -> Option<(Vec
         == u128::from(packing.total()) * u128::from(lightest);
     let fraction = |&weight: &u64| match weight {
         0 => Fraction::default(),
-        _ => Fraction(BigRational::new(weight.min(lightest).into(), lightest.into())),
+        _ => Fraction::of(BigRational::new(weight.min(lightest).into(), lightest.into())),
     };
     Some((weights.iter().map(fraction).collect(), optimal))
 }
@@ -120,7 +120,7 @@ pub(super) fn optimal_cover(program: &Program, budget: &mut Budget) -> Timed<Vec
     }
     let mut weights = vec![Fraction::default(); rows];
     for (cost, &variable) in cells[rows].iter().zip(&nonbasic).filter(|(_, v)| **v >= columns) {
-        weights[variable - columns] = Fraction(BigRational::new(cost.clone(), denominator.clone()));
+        weights[variable - columns] = Fraction::of(BigRational::new(cost.clone(), denominator.clone()));
     }
     Ok(weights)
 }

@@ -52,7 +52,7 @@ impl<const W: usize> Fits<W> {
             approximate: limit.to_f64(),
             ratio: limit.0.numer().to_u64().zip(limit.0.denom().to_u64()),
             whole: limit.ceil().saturating_sub(1),
-            in_units: Fraction(&limit.0 * num_bigint::BigInt::from(UNIT)).ceil() as u64,
+            in_units: limit.in_units(UNIT as usize) as u64,
             cache: Cache::new(memory),
             integral: SetCover::default(),
             loader: Loader::default(),
