@@ -16,10 +16,14 @@
 //! not in S. Its turn tries each way to surround v with earlier blocks, so it meets B and lists
 //! the block that B heads. By induction the top bag is met.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use rustc_hash::FxHashSet;
 
-use super::cover::{Block, Prices, Sets, union};
+use super::cover::Prices;
 use super::meter::{Checked, Meter};
+use super::sets::{Block, Sets, union};
 use crate::hypergraph::bits::Bits;
 
 /// Whether some component has no tree decomposition whose bags all fit.
@@ -37,7 +41,7 @@ pub(super) fn refutes<const W: usize>(
             all: component.inside,
             root,
             feasible: FxHashSet::default(),
-            waiting: Vec::new(),
+            waiting: BinaryHeap::new(),
             is_decomposed: false,
         };
         closure.run()?;
@@ -56,8 +60,8 @@ struct Closure<'a, 'b, 'c, const W: usize> {
     root: Bits<W>,
     /// The insides of the feasible blocks.
     feasible: FxHashSet<Bits<W>>,
-    /// Feasible blocks that have not had their turn.
-    waiting: Vec<Block<W>>,
+    /// Feasible blocks that have not had their turn. Any order is right; short borders first is quick.
+    waiting: BinaryHeap<(Reverse<usize>, Block<W>)>,
     is_decomposed: bool,
 }
 
@@ -74,17 +78,21 @@ struct Draft<const W: usize> {
 
 impl<const W: usize> Closure<'_, '_, '_, W> {
     fn run(&mut self) -> Checked<()> {
+        self.prices.start_afresh();
         for vertex in self.all {
             if self.prices.fits(self.sets.near[vertex], self.meter)? {
                 self.conclude(self.sets.near[vertex], Bits::EMPTY)?;
             }
         }
-        let mut earlier: Vec<Block<W>> = Vec::new();
-        while let Some(block) = self.waiting.pop().filter(|_| !self.is_decomposed) {
+        // Each block that has had its turn, with the vertices that a bag above it may hold.
+        let mut earlier: Vec<(Block<W>, Bits<W>)> = Vec::new();
+        while let Some((_, block)) = self.waiting.pop().filter(|_| !self.is_decomposed) {
+            let reach = self.prices.start_from(block.border, self.meter)? - block.inside;
             let mut partners = Vec::new();
-            for other in &earlier {
-                if other.border.intersects(&block.border)
-                    && !other.inside.intersects(&(block.inside | block.border))
+            for (other, its_reach) in &earlier {
+                if ((other.border - reach) | (block.border - *its_reach)).is_empty()
+                    && other.border.intersects(&block.border)
+                    && !other.inside.intersects(&block.inside)
                     && self.prices.fits(block.border | other.border, self.meter)?
                 {
                     partners.push(*other);
@@ -98,7 +106,7 @@ impl<const W: usize> Closure<'_, '_, '_, W> {
                 self.surround(draft, candidates)?;
                 staying.insert(pivot);
             }
-            earlier.push(block);
+            earlier.push((block, reach));
         }
         Ok(())
     }
@@ -147,9 +155,9 @@ impl<const W: usize> Closure<'_, '_, '_, W> {
             let is_lesser = !inside.intersects(&self.root)
                 && (beyond.intersects(&self.root) || inside.len() <= beyond.len());
             if is_lesser && self.feasible.insert(inside) {
-                self.waiting.push(Block { inside, border });
+                self.waiting.push((Reverse(border.len()), Block { inside, border }));
             }
         }
-        self.meter.reserve(self.feasible.len() * 24 * W)
+        self.meter.reserve(self.feasible.len() * 40 * W)
     }
 }

@@ -1,8 +1,9 @@
 //! Checks a proof: runs its derivation, then tests its claim.
 
-use super::cover::{Prices, Sets};
+use super::cover::Prices;
 use super::derivation::Minor;
 use super::meter::{CheckLimits, Checked, Failure, Meter, require};
+use super::sets::Sets;
 use super::{Claim, Proof, Step, blocks, clique, connectivity, flow, hypertree};
 use crate::decomposition::{Fraction, Measure};
 use crate::hypergraph::Hypergraph;

@@ -1,87 +1,20 @@
-//! A hypergraph as bit sets, and the test of whether a bag *fits*: costs less than the bound.
+//! Tests whether a bag *fits*: costs less than the bound.
 //!
 //! Only a refusal can lead to a bound, and each refusal is shown in whole numbers: by trying all
 //! covers, or by a packing. Floats merely suggest the packing.
 
-use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::derivation::Minor;
-use super::meter::{Checked, Failure, Meter, require};
+use super::meter::{Checked, Meter};
+use super::sets::Sets;
+use super::{clique, packing};
 use crate::decomposition::Fraction;
 use crate::hypergraph::bits::Bits;
 
-/// The vertices that a derivation leaves, numbered from 0, and the edges over them.
-pub(super) struct Sets<const W: usize> {
-    pub all: Bits<W>,
-    pub edges: Vec<Bits<W>>,
-    /// For each vertex, itself and its neighbours.
-    pub near: Vec<Bits<W>>,
-}
-
-/// A connected set of vertices, and their other neighbours.
-#[derive(Clone, Copy)]
-pub(super) struct Block<const W: usize> {
-    pub inside: Bits<W>,
-    pub border: Bits<W>,
-}
-
-impl<const W: usize> Sets<W> {
-    pub fn new(minor: &Minor) -> Self {
-        let mut edges = vec![Bits::EMPTY; minor.edges.len()];
-        for (number, vertex) in minor.vertices().enumerate() {
-            for &edge in &minor.incident[vertex] {
-                edges[edge].insert(number);
-            }
-        }
-        let around = |vertex: usize| union(minor.incident[vertex].iter().map(|&edge| edges[edge]));
-        let near: Vec<Bits<W>> = minor.vertices().map(around).collect();
-        edges.retain(|edge| !edge.is_empty());
-        Self { all: Bits::below(near.len()), edges, near }
-    }
-
-    /// The vertices at these positions of the proof's list, which must be pairwise adjacent.
-    pub fn clique(&self, minor: &Minor, positions: &[usize]) -> Checked<Bits<W>> {
-        positions.iter().try_for_each(|&vertex| minor.require_vertex(vertex))?;
-        let numbered = minor.vertices().enumerate();
-        let clique: Bits<W> =
-            numbered.filter(|(_, vertex)| positions.contains(vertex)).map(|pair| pair.0).collect();
-        require(clique.into_iter().all(|vertex| clique.is_subset(&self.near[vertex])), || {
-            "the vertices of `root` are not pairwise adjacent".to_owned()
-        })?;
-        Ok(clique)
-    }
-
-    /// The components among the vertices of `free`.
-    pub fn components(&self, mut free: Bits<W>) -> Vec<Block<W>> {
-        let mut blocks = Vec::new();
-        while let Some(start) = free.first() {
-            let mut inside = Bits::EMPTY;
-            let mut reached = Bits::single(start);
-            while let Some(vertex) = ((reached & free) - inside).first() {
-                inside.insert(vertex);
-                reached |= self.near[vertex];
-            }
-            free -= inside;
-            blocks.push(Block { inside, border: reached - inside });
-        }
-        blocks
-    }
-
-    /// A number of vertices of `set` of which no edge holds two. Each needs weight 1 of its own.
-    fn scattered(&self, mut set: Bits<W>) -> usize {
-        let mut count = 0;
-        while let Some(vertex) = set.first() {
-            set -= self.near[vertex];
-            count += 1;
-        }
-        count
-    }
-}
-
-pub(super) fn union<const W: usize>(sets: impl IntoIterator<Item = Bits<W>>) -> Bits<W> {
-    sets.into_iter().fold(Bits::EMPTY, |all, set| all | set)
-}
+/// The covers of a border that are listed, at most, and the packings that are kept.
+const KEPT: usize = 512;
+/// A weight of 1 in whole numbers. That of 4,096 vertices still fits in 32 bits.
+const UNIT: usize = 720_720;
 
 pub(super) struct Prices<'a, const W: usize> {
     sets: &'a Sets<W>,
@@ -89,20 +22,92 @@ pub(super) struct Prices<'a, const W: usize> {
     is_fractional: bool,
     /// The most whole edges that cost less than the bound.
     pub most_edges: usize,
+    /// The bound in units, rounded up.
+    in_units: u32,
     known: FxHashMap<Bits<W>, bool>,
+    /// A set within all bags that are asked about, and the beginnings of all its covers, unless
+    /// they are too many: each as its vertices and the edges that it may still take.
+    border: Bits<W>,
+    covers: Option<Vec<(Bits<W>, usize)>>,
+    /// For each vertex its weight in each of the latest packings, and those of the border. No edge
+    /// holds more than `UNIT` of any.
+    packings: Vec<[u32; KEPT]>,
+    of_border: [u32; KEPT],
+    packed: usize,
     /// Whether a bag was let through only because no packing was found to refuse it.
     pub was_unsure: bool,
 }
 
 impl<'a, const W: usize> Prices<'a, W> {
     pub fn new(sets: &'a Sets<W>, bound: &'a Fraction, is_fractional: bool) -> Self {
-        let most_edges = bound.ceil().saturating_sub(1);
-        let known = FxHashMap::default();
-        Self { sets, bound, is_fractional, most_edges, known, was_unsure: false }
+        Self {
+            sets,
+            bound,
+            is_fractional,
+            most_edges: bound.ceil().saturating_sub(1),
+            in_units: u32::try_from(bound.in_units(UNIT)).unwrap_or(u32::MAX),
+            known: FxHashMap::default(),
+            border: Bits::EMPTY,
+            covers: None,
+            packings: vec![[0; KEPT]; if is_fractional { sets.near.len() } else { 0 }],
+            of_border: [0; KEPT],
+            packed: 0,
+            was_unsure: false,
+        }
+    }
+
+    /// From now on a bag need hold no particular vertices.
+    pub fn start_afresh(&mut self) {
+        self.border = Bits::EMPTY;
+        self.covers = None;
+        self.of_border = [0; KEPT];
+    }
+
+    /// From now on each bag holds `border`. Returns a set that holds each such bag that fits.
+    pub fn start_from(&mut self, border: Bits<W>, meter: &mut Meter<'_>) -> Checked<Bits<W>> {
+        self.border = border;
+        if self.is_fractional {
+            self.of_border = self.weigh([0; KEPT], border);
+            let may_join = |vertex: &usize| !self.is_outweighed(Bits::single(*vertex) - border);
+            return Ok(self.sets.all.into_iter().filter(may_join).collect());
+        }
+        self.covers = None;
+        let mut covers = Vec::new();
+        let mut reach = Bits::EMPTY;
+        let mut list = |taken: Bits<W>, spare: usize| {
+            // Each uncovered vertex needs an edge of its own. One more edge may reach anywhere.
+            let left = border - taken;
+            reach |= match left.len() < spare {
+                true => self.sets.all,
+                false => left.into_iter().fold(taken, |all, vertex| all | self.sets.near[vertex]),
+            };
+            covers.push((taken, spare));
+            covers.len() > KEPT
+        };
+        if self.any_cover(
+            border,
+            Bits::EMPTY,
+            &self.sets.edges,
+            self.most_edges,
+            &mut list,
+            meter,
+        )? {
+            return Ok(self.sets.all);
+        }
+        self.covers = Some(covers);
+        Ok(reach)
     }
 
     pub fn fits(&mut self, bag: Bits<W>, meter: &mut Meter<'_>) -> Checked<bool> {
         meter.tick()?;
+        if let Some(covers) = &self.covers {
+            for &(taken, spare) in covers {
+                if self.has_cover(bag - taken, spare, meter)? {
+                    return Ok(true);
+                }
+            }
+            return Ok(false);
+        }
         if self.sets.scattered(bag) > self.most_edges {
             return Ok(false);
         }
@@ -110,121 +115,102 @@ impl<'a, const W: usize> Prices<'a, W> {
             return Ok(known);
         }
         let fits = match self.is_fractional {
-            true => self.fits_fractionally(bag, meter)?,
-            false => self.has_cover(bag, &self.sets.edges, self.most_edges, meter)?,
+            true => !self.is_outweighed(bag - self.border) && self.fits_fractionally(bag, meter)?,
+            false => self.has_cover(bag, self.most_edges, meter)?,
         };
-        if !meter.has_room(self.known.len() * 8 * (W + 1)) {
+        if self.known.len() > 1 << 16 || !meter.has_room(self.known.len() * 8 * (W + 1)) {
             self.known.clear();
         }
         self.known.insert(bag, fits);
         Ok(fits)
     }
 
-    /// Whether `k` of `edges` hold all of `set`.
-    fn has_cover(
+    /// Whether `k` edges hold all of `set`.
+    #[inline]
+    fn has_cover(&self, set: Bits<W>, k: usize, meter: &mut Meter<'_>) -> Checked<bool> {
+        match self.sets.scattered(set) {
+            least if least > k => Ok(false),
+            _ if set.len() <= k => Ok(true),
+            _ => self.any_cover(set, Bits::EMPTY, &self.sets.edges, k, &mut |_, _| true, meter),
+        }
+    }
+
+    /// Adds edges to `taken` until the rest of `set` is best covered by an edge for each vertex,
+    /// and shows `visit` the result and the edges to spare, until that returns true. Each cover of
+    /// `set - taken` by `k` of `edges` begins in one of these ways.
+    fn any_cover(
         &self,
         set: Bits<W>,
+        taken: Bits<W>,
         edges: &[Bits<W>],
         k: usize,
+        visit: &mut dyn FnMut(Bits<W>, usize) -> bool,
         meter: &mut Meter<'_>,
     ) -> Checked<bool> {
         meter.tick()?;
-        if set.len() <= k {
-            return Ok(true);
-        }
-        if self.sets.scattered(set) > k {
+        let rest = set - taken;
+        if self.sets.scattered(rest) > k {
             return Ok(false);
         }
-        let traces = edges.iter().map(|&edge| edge & set);
-        let mut traces: Vec<Bits<W>> = traces.filter(|trace| trace.len() > 1).collect();
-        traces.sort_unstable_by_key(|trace| std::cmp::Reverse(trace.len()));
-        // A packing: each vertex gets 1 over the size of its largest trace.
-        const UNIT: usize = 720_720;
-        let mut once = Bits::EMPTY;
-        let mut twice = Bits::EMPTY;
+        let size = |edge: &Bits<W>| (*edge & rest).len();
+        let mut edges: Vec<Bits<W>> = edges.iter().copied().filter(|edge| size(edge) > 1).collect();
+        edges.sort_unstable_by_key(|edge| std::cmp::Reverse(size(edge)));
+        // A packing: each vertex gets 1 over the most that one of its edges holds.
+        let mut holders = [Bits::EMPTY; 3];
         let mut weight = 0;
-        for &trace in &traces {
-            weight += (trace - once).len() * (UNIT / trace.len());
-            twice |= once & trace;
-            once |= trace;
+        for edge in &edges {
+            let trace = *edge & rest;
+            weight += (trace - holders[0]).len() as u32 * (UNIT as u32 / size(edge) as u32);
+            holders = [
+                holders[0] | trace,
+                holders[1] | holders[0] & trace,
+                holders[2] | holders[1] & trace,
+            ];
         }
-        let alone = (set - once).len();
-        if weight + alone * UNIT > k * UNIT {
+        if weight as usize + (rest - holders[0]).len() * UNIT > k * UNIT {
             return Ok(false);
         }
-        let Some(vertex) = (once - twice).first().or(once.first()) else { return Ok(true) };
-        // A cover holds a trace through `vertex`. Once one has failed, it is in no cover.
-        while let Some(at) = traces.iter().position(|trace| trace.contains(vertex)) {
-            let taken = traces[at];
-            traces.retain(|trace| !trace.is_subset(&taken));
-            if self.has_cover(once - taken, &traces, k - alone - 1, meter)? {
+        let rarest = [holders[1], holders[2], Bits::EMPTY].map(|more| (holders[0] - more).first());
+        let Some(vertex) = rarest.into_iter().flatten().next() else { return Ok(visit(taken, k)) };
+        // A cover has one of these edges at `vertex`, or else one that holds nothing more of `rest`.
+        while let Some(position) = edges.iter().position(|edge| edge.contains(vertex)) {
+            let edge = edges.remove(position);
+            if self.any_cover(set, taken | edge, &edges, k - 1, visit, meter)? {
                 return Ok(true);
             }
         }
-        Ok(false)
+        self.any_cover(set, taken, &edges, k, visit, meter)
+    }
+
+    /// `sums` and the weights of `set`, in each packing that is kept.
+    fn weigh(&self, mut sums: [u32; KEPT], set: Bits<W>) -> [u32; KEPT] {
+        for vertex in set {
+            sums.iter_mut().zip(&self.packings[vertex]).for_each(|(sum, weight)| *sum += weight);
+        }
+        sums
+    }
+
+    /// Whether a kept packing refuses the border with the other vertices `more`.
+    fn is_outweighed(&self, more: Bits<W>) -> bool {
+        let sums = self.weigh(self.of_border, more);
+        sums.iter().fold(false, |any, &sum| any | (sum >= self.in_units))
     }
 
     fn fits_fractionally(&mut self, bag: Bits<W>, meter: &mut Meter<'_>) -> Checked<bool> {
-        let Some(weights) = self.suggest_packing(bag, meter)? else { return Ok(true) };
+        let suggestion = packing::suggest(self.sets, bag, self.bound.to_f64(), meter)?;
+        let Some(weights) = suggestion else { return Ok(true) };
         let weigh = |set: Bits<W>| set.into_iter().map(|v| u128::from(weights[v])).sum::<u128>();
-        let heaviest = self.sets.edges.iter().map(|&edge| weigh(edge & bag)).max().unwrap_or(0);
-        let is_refused = super::clique::reaches(weigh(bag), heaviest, self.bound);
-        self.was_unsure |= !is_refused;
-        Ok(!is_refused)
-    }
-
-    /// Weights for the vertices of `bag` that seem to refuse it, by the simplex method. Nothing
-    /// depends on this being right.
-    fn suggest_packing(&self, bag: Bits<W>, meter: &mut Meter<'_>) -> Checked<Option<Vec<u64>>> {
-        const TINY: f64 = 1e-9;
-        const FINEST: f64 = (1_u64 << 40) as f64;
-        let bound = self.bound.0.to_f64().ok_or(Failure::NotChecked("the bound is too long"))?;
-        let vertices = Vec::from_iter(bag);
-        let last = vertices.len();
-        let traces = self.sets.edges.iter().map(|&edge| edge & bag);
-        let mut traces: Vec<Bits<W>> = traces.filter(|trace| trace.len() > 1).collect();
-        traces.extend((bag - union(traces.iter().copied())).into_iter().map(Bits::single));
-        meter.reserve(8 * traces.len() * last)?;
-        let row = |trace: &Bits<W>| -> Vec<f64> {
-            vertices.iter().map(|&v| f64::from(trace.contains(v))).chain([1.0]).collect()
-        };
-        let mut rows: Vec<Vec<f64>> = traces.iter().map(row).collect();
-        let mut objective = vec![-1.0_f64; last];
-        objective.push(0.0);
-        let mut of_column: Vec<Option<usize>> = vertices.iter().copied().map(Some).collect();
-        let mut of_row: Vec<Option<usize>> = vec![None; rows.len()];
-        let mut determinant = 1.0;
-        for _ in 0..20 * (last + rows.len()) {
-            meter.tick()?;
-            let column = (0..last).min_by(|&a, &b| objective[a].total_cmp(&objective[b]));
-            let Some(column) = column.filter(|&column| objective[column] < -TINY) else { break };
-            let ratio = |row: &usize| (rows[*row][last] + TINY) / rows[*row][column];
-            let limiting = (0..rows.len()).filter(|&row| rows[row][column] > 1e-7);
-            let Some(row) = limiting.min_by(|a, b| ratio(a).total_cmp(&ratio(b))) else { break };
-            let mut pivot_row = std::mem::take(&mut rows[row]);
-            let pivot = std::mem::replace(&mut pivot_row[column], 1.0);
-            determinant *= pivot;
-            pivot_row.iter_mut().for_each(|cell| *cell /= pivot);
-            for cells in rows.iter_mut().chain([&mut objective]).filter(|cells| !cells.is_empty()) {
-                let factor = std::mem::take(&mut cells[column]);
-                if factor != 0.0 {
-                    cells.iter_mut().zip(&pivot_row).for_each(|(cell, by)| *cell -= factor * by);
-                }
-            }
-            rows[row] = pivot_row;
-            std::mem::swap(&mut of_row[row], &mut of_column[column]);
-            if objective[last] > bound + 1e-6 {
-                break;
-            }
+        let heaviest = self.sets.edges.iter().map(|&edge| weigh(edge)).max().unwrap_or(0);
+        if !clique::reaches(weigh(bag), heaviest, self.bound) {
+            self.was_unsure = true;
+            return Ok(true);
         }
-        // The determinant of the basis is a common denominator of the weights.
-        let scale = if (0.5..FINEST).contains(&determinant) { determinant.round() } else { FINEST };
-        let mut weights = vec![0; self.sets.near.len()];
-        for (vertex, cells) in of_row.iter().zip(&rows) {
-            if let Some(vertex) = *vertex {
-                weights[vertex] = (cells[last] * scale).round() as u64;
-            }
+        let slot = self.packed % KEPT;
+        self.packed += 1;
+        for (kept, &weight) in self.packings.iter_mut().zip(&weights) {
+            kept[slot] = (u128::from(weight) * UNIT as u128 / heaviest) as u32;
         }
-        Ok((objective[last] > bound - TINY).then_some(weights))
+        self.of_border[slot] = self.border.into_iter().map(|v| self.packings[v][slot]).sum();
+        Ok(false)
     }
 }

@@ -9,8 +9,9 @@
 use rustc_hash::FxHashMap;
 
 use super::blocks;
-use super::cover::{Block, Prices, Sets};
+use super::cover::Prices;
 use super::meter::{Checked, Meter};
+use super::sets::{Block, Sets};
 use crate::hypergraph::bits::Bits;
 
 /// Whether there is no hypertree decomposition whose covers all fit.

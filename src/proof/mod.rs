@@ -14,6 +14,8 @@ mod explain;
 mod flow;
 mod hypertree;
 mod meter;
+mod packing;
+mod sets;
 
 use serde::{Deserialize, Serialize};
 
