@@ -1,0 +1,257 @@
+//! A lower bound on all three widths from paths that spread evenly, at any size.
+//!
+//! If no edge touches more than L of the t² paths between t terminals, then fhw >= t²/(2L);
+//! `proof/flow.rs` says why. Each round routes each terminal's paths anew along a tree of shortest
+//! paths, where an edge's length grows exponentially with its load. Between rounds, terminals that
+//! are far from the others move to where their paths are cheap.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use crate::width::budget::{Budget, Timed};
+use crate::width::sparse::{Marks, Sparse};
+use crate::width::tuning::{FLOW_STEEPNESS, MOVED_TERMINALS, PLACES_TRIED, SETTLING_STEEPNESS};
+
+/// The paths from one terminal.
+#[derive(Default)]
+struct Tree {
+    /// As a proof lists it.
+    walk: Vec<u32>,
+    /// The edges that its paths touch, each with their number.
+    loads: Vec<(u32, u32)>,
+    /// The sum of their lengths.
+    length: f64,
+}
+
+/// Paths in a connected hypergraph.
+pub(in crate::width) struct Routing {
+    terminals: Vec<usize>,
+    trees: Vec<Tree>,
+    /// For each vertex, how often it is a terminal.
+    demands: Vec<u32>,
+    loads: Vec<u32>,
+    lengths: Vec<f32>,
+    /// For each vertex, the sum of its distances from the terminals in this round.
+    remoteness: Vec<f32>,
+    /// The logarithm of the factor by which one more path lengthens an edge.
+    steepness: f32,
+    /// The load at which an edge has length 1.
+    reference: f32,
+    /// The terminals that have been routed in this round.
+    routed: usize,
+    rounds: usize,
+    search: ShortestPaths,
+}
+
+impl Routing {
+    pub fn new(graph: &Sparse, terminals: usize, random: &mut ChaCha8Rng) -> Self {
+        let count = graph.vertex_count();
+        let mut order = Vec::from_iter(0..count);
+        order.shuffle(random);
+        let mut routing = Self {
+            terminals: order.into_iter().cycle().take(terminals).collect(),
+            trees: (0..terminals).map(|_| Tree::default()).collect(),
+            demands: vec![0; count],
+            loads: vec![0; graph.edges.len()],
+            lengths: vec![1.0; graph.edges.len()],
+            remoteness: vec![0.0; count],
+            steepness: 0.0,
+            reference: 0.0,
+            routed: 0,
+            rounds: 0,
+            search: ShortestPaths::new(graph),
+        };
+        routing.terminals.iter().for_each(|&terminal| routing.demands[terminal] += 1);
+        routing
+    }
+
+    /// Routes for about `steps`. Says if a round is complete, so that the trees are a proof.
+    pub fn run(&mut self, graph: &Sparse, steps: u64, budget: &mut Budget) -> Timed<bool> {
+        let until = budget.spent() + steps;
+        while self.routed < self.terminals.len() && budget.spent() < until {
+            budget.spend(15 * graph.size() + 110 * graph.vertex_count())?;
+            if self.rounds == 0 && self.routed % 8 == 1 {
+                self.set_lengths(FLOW_STEEPNESS);
+            }
+            self.reroute(graph, self.routed);
+            self.routed += 1;
+        }
+        Ok(self.routed == self.terminals.len())
+    }
+
+    /// After a complete round, the bound as a numerator and a denominator.
+    pub fn bound(&self) -> (usize, usize) {
+        let heaviest = self.loads.iter().max().map_or(1, |&load| load as usize);
+        (self.terminals.len().pow(2), 2 * heaviest)
+    }
+
+    pub fn trees(&self) -> impl Iterator<Item = &[u32]> {
+        self.trees.iter().map(|tree| &tree.walk[..])
+    }
+
+    /// Starts a round. Unless it `is_settling`, some terminals move first.
+    pub fn next_round(&mut self, is_settling: bool, random: &mut ChaCha8Rng) {
+        let moved = if is_settling { 0.0 } else { MOVED_TERMINALS };
+        let mut worst = Vec::from_iter(0..self.terminals.len());
+        worst.sort_by(|&a, &b| self.trees[b].length.total_cmp(&self.trees[a].length));
+        for &index in &worst[..(moved * worst.len() as f64) as usize] {
+            let drawn = (0..PLACES_TRIED).map(|_| random.random_range(0..self.demands.len()));
+            let by_remoteness =
+                |&a: &usize, &b: &usize| self.remoteness[a].total_cmp(&self.remoteness[b]);
+            let Some(place) = drawn.min_by(by_remoteness) else { continue };
+            self.demands[self.terminals[index]] -= 1;
+            self.demands[place] += 1;
+            self.terminals[index] = place;
+        }
+        self.remoteness.fill(0.0);
+        self.set_lengths(if is_settling { SETTLING_STEEPNESS } else { FLOW_STEEPNESS });
+        self.routed = 0;
+        self.rounds += 1;
+    }
+
+    /// `steepness` is what all the paths of one tree would add to the logarithm of a length.
+    fn set_lengths(&mut self, steepness: f32) {
+        self.reference = self.loads.iter().max().map_or(1.0, |&load| load.max(1) as f32);
+        self.steepness = steepness / self.terminals.len() as f32;
+        (0..self.loads.len()).for_each(|edge| self.set_length(edge));
+    }
+
+    fn set_length(&mut self, edge: usize) {
+        let exponent = self.steepness * (self.loads[edge] as f32 - self.reference);
+        self.lengths[edge] = exponent.clamp(-30.0, 20.0).exp();
+    }
+
+    fn reroute(&mut self, graph: &Sparse, index: usize) {
+        let mut tree = std::mem::take(&mut self.trees[index]);
+        for &(edge, load) in &tree.loads {
+            self.loads[edge as usize] -= load;
+            self.set_length(edge as usize);
+        }
+        self.search.run(graph, &self.lengths, self.terminals[index]);
+        tree.length = self.terminals.iter().map(|&v| f64::from(self.search.distances[v])).sum();
+        for (sum, distance) in self.remoteness.iter_mut().zip(&self.search.distances) {
+            *sum += distance;
+        }
+        self.search.trace(graph, &self.demands, &mut tree);
+        for &(edge, load) in &tree.loads {
+            self.loads[edge as usize] += load;
+            self.set_length(edge as usize);
+        }
+        self.trees[index] = tree;
+    }
+}
+
+/// Dijkstra's search, in which a path pays for each edge that it touches.
+struct ShortestPaths {
+    distances: Vec<f32>,
+    parents: Vec<usize>,
+    /// The vertices by their distance.
+    order: Vec<usize>,
+    /// For each vertex, the lengths of its edges.
+    tolls: Vec<f32>,
+    /// A distance in the high bits, and a vertex in the low ones.
+    queue: BinaryHeap<Reverse<u64>>,
+    settled: Marks,
+    crossed: Marks,
+    /// For each vertex, the paths that pass it or end at it.
+    paths: Vec<u32>,
+    /// Zero for each edge, between calls.
+    loads: Vec<u32>,
+}
+
+impl ShortestPaths {
+    fn new(graph: &Sparse) -> Self {
+        let count = graph.vertex_count();
+        Self {
+            distances: vec![0.0; count],
+            parents: vec![0; count],
+            order: Vec::new(),
+            tolls: vec![0.0; count],
+            queue: BinaryHeap::new(),
+            settled: Marks::new(count),
+            crossed: Marks::new(graph.edges.len()),
+            paths: vec![0; count],
+            loads: vec![0; graph.edges.len()],
+        }
+    }
+
+    fn run(&mut self, graph: &Sparse, lengths: &[f32], root: usize) {
+        for (toll, edges) in self.tolls.iter_mut().zip(&graph.incident) {
+            *toll = edges.iter().map(|&edge| lengths[edge]).sum();
+        }
+        self.distances.fill(f32::INFINITY);
+        self.distances[root] = self.tolls[root];
+        self.order.clear();
+        self.settled.clear();
+        self.crossed.clear();
+        self.queue.push(Reverse(root as u64));
+        while let Some(Reverse(entry)) = self.queue.pop() {
+            let vertex = entry as u32 as usize;
+            if !self.settled.insert(vertex) {
+                continue;
+            }
+            self.order.push(vertex);
+            for &edge in graph.incident[vertex].iter().filter(|&&edge| self.crossed.insert(edge)) {
+                for &next in &graph.edges[edge] {
+                    let toll = (self.tolls[next] - lengths[edge]).max(0.0);
+                    let distance = self.distances[vertex] + toll;
+                    if distance < self.distances[next] {
+                        self.distances[next] = distance;
+                        self.parents[next] = vertex;
+                        self.queue.push(Reverse(u64::from(distance.to_bits()) << 32 | next as u64));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Writes the shortest paths to the terminals into `tree`.
+    fn trace(&mut self, graph: &Sparse, demands: &[u32], tree: &mut Tree) {
+        let root = self.order[0];
+        self.paths.copy_from_slice(demands);
+        tree.loads.clear();
+        for &vertex in self.order.iter().rev() {
+            let paths = self.paths[vertex];
+            if paths == 0 {
+                continue;
+            }
+            self.crossed.clear();
+            if vertex != root {
+                self.paths[self.parents[vertex]] += paths;
+                graph.incident[self.parents[vertex]]
+                    .iter()
+                    .for_each(|&e| _ = self.crossed.insert(e));
+            }
+            for &edge in graph.incident[vertex].iter().filter(|&&edge| !self.crossed.contains(edge))
+            {
+                if self.loads[edge] == 0 {
+                    tree.loads.push((edge as u32, 0));
+                }
+                self.loads[edge] += paths;
+            }
+        }
+        for (edge, load) in &mut tree.loads {
+            *load = std::mem::take(&mut self.loads[*edge as usize]);
+        }
+        tree.walk.clear();
+        tree.walk.push(root as u32);
+        self.paths[root] = 0;
+        // Each branch is written from its far end, up to a vertex that is written, and turned round.
+        for &end in self.order.iter().rev() {
+            let start = tree.walk.len();
+            let mut vertex = end;
+            while std::mem::take(&mut self.paths[vertex]) > 0 {
+                tree.walk.push(vertex as u32);
+                vertex = self.parents[vertex];
+            }
+            if vertex != end {
+                tree.walk.push(vertex as u32);
+                tree.walk[start..].reverse();
+            }
+        }
+    }
+}
