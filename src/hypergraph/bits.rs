@@ -59,6 +59,26 @@ impl<const W: usize> Bits<W> {
 
     #[inline(always)]
     pub fn len(&self) -> usize {
+        // The baseline of x86-64 has no instruction for this, though nearly every processor does.
+        #[cfg(all(target_arch = "x86_64", not(target_feature = "popcnt")))]
+        return match is_x86_feature_detected!("popcnt") {
+            // SAFETY: the processor has the instruction.
+            true => self.0.iter().map(|&word| unsafe { popcnt(word) }).sum(),
+            false => self.len_without_popcnt(),
+        };
+        #[cfg(not(all(target_arch = "x86_64", not(target_feature = "popcnt"))))]
+        self.len_inline()
+    }
+
+    #[cfg(all(target_arch = "x86_64", not(target_feature = "popcnt")))]
+    #[cold]
+    fn len_without_popcnt(self) -> usize {
+        self.len_inline()
+    }
+
+    /// As [`Self::len`], for a caller that is itself compiled for each kind of processor.
+    #[inline(always)]
+    pub fn len_inline(&self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
@@ -88,7 +108,25 @@ impl<const W: usize> Bits<W> {
     }
 }
 
+/// # Safety
+///
+/// The processor must have the instruction.
+#[cfg(all(target_arch = "x86_64", not(target_feature = "popcnt")))]
+#[inline(always)]
+unsafe fn popcnt(mut word: u64) -> usize {
+    // SAFETY: it changes only this register and the flags.
+    unsafe { std::arch::asm!("popcnt {0}, {0}", inout(reg) word, options(nomem, nostack)) };
+    word as usize
+}
+
+impl<const W: usize> Default for Bits<W> {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 /// The items of a set, ascending.
+#[derive(Clone)]
 pub(crate) struct Items<const W: usize> {
     words: [u64; W],
     index: usize,

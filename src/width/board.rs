@@ -46,7 +46,7 @@ impl<'a> Board<'a> {
         argument: Argument,
         grounds: impl FnOnce() -> Grounds,
     ) {
-        if lower <= self.get(measure).lower() {
+        if *lower <= self.lower(measure) {
             return;
         }
         let mut raised = Bounds::at_least(measure, lower.clone(), argument.name());
@@ -65,6 +65,10 @@ impl<'a> Board<'a> {
                 (self.observer)(bounds);
             }
         }
+    }
+
+    pub fn lower(&self, measure: Measure) -> Fraction {
+        lock(&self.bounds)[measure as usize].lower().clone()
     }
 
     /// The bounds on one measure. The witness is shared, not copied.

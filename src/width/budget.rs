@@ -38,6 +38,10 @@ impl Budget {
         }
     }
 
+    pub fn unlimited() -> Self {
+        Self::new(Duration::MAX, u64::MAX)
+    }
+
     /// The same budget, which also ends once `flag` is set.
     pub fn or_until(mut self, flag: Option<&Arc<AtomicBool>>) -> Self {
         self.flags.extend(flag.cloned());
@@ -88,12 +92,5 @@ impl Budget {
             Ok(value) => Ok(Some(value)),
             Err(Stop) => self.check().map(|()| None),
         }
-    }
-}
-
-#[cfg(test)]
-impl Budget {
-    pub fn unlimited() -> Self {
-        Self::new(Duration::MAX, u64::MAX)
     }
 }

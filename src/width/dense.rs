@@ -1,10 +1,14 @@
 //! A hypergraph as bit sets, for the searches.
 
 use super::sparse::Sparse;
+use super::vector::Level;
 use crate::hypergraph::bits::Bits;
 
+/// The most vertices that bit sets are made for.
+pub(super) const LARGEST_DENSE: usize = 64 * 64;
+
 /// Evaluates `$body` with the constant `$w` set to a word count that holds `$vertices`.
-/// `None` above 4,096 vertices.
+/// `None` above [`LARGEST_DENSE`] vertices, or above the last count that is given.
 macro_rules! with_words {
     ($vertices:expr, $w:ident => $body:expr) => {
         with_words!($vertices, $w => $body; 1 2 4 16 64)
@@ -27,6 +31,8 @@ pub(super) struct Dense<const W: usize> {
     pub incident: Vec<Vec<usize>>,
     /// For each vertex, itself and the vertices that share an edge with it.
     pub near: Vec<Bits<W>>,
+    /// The vector instructions that work on it uses.
+    pub level: Level,
 }
 
 /// A connected set of vertices and its neighbours.
@@ -51,7 +57,7 @@ impl<const W: usize> Dense<W> {
                 incident[vertex].push(index);
             }
         }
-        Self { all: Bits::below(vertices), edges, incident, near }
+        Self { all: Bits::below(vertices), edges, incident, near, level: Level::default() }
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -67,7 +73,8 @@ impl<const W: usize> Dense<W> {
     /// The component of `start` among the vertices of `free`.
     #[inline]
     pub fn component(&self, start: usize, free: Bits<W>) -> Block<W> {
-        let (mut inside, mut reach) = (Bits::single(start), self.near[start]);
+        let mut inside = Bits::single(start);
+        let mut reach = self.near[start];
         loop {
             let fresh = (reach & free) - inside;
             if fresh.is_empty() {

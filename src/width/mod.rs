@@ -16,7 +16,9 @@ mod sparse;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod tuning;
 mod upper;
+mod vector;
 
 pub(crate) use argument::explain_argument;
 pub use bounds::Bounds;
@@ -53,9 +55,7 @@ pub(crate) fn widths_observed(
     }
     let graph = sparse::Sparse::of(graph);
     match options.algorithm {
-        Some(algorithm) => on_deep_stacks([()], |()| {
-            named::run(algorithm, &graph, &board, options, budget.clone())
-        }),
+        Some(algorithm) => on_deep_stack(|| named::run(algorithm, &graph, &board, options, budget)),
         None => portfolio::run(&graph, &board, options, budget),
     }
     for known in &options.known {
@@ -64,19 +64,25 @@ pub(crate) fn widths_observed(
     options.measures.iter().map(|&measure| board.get(measure)).collect()
 }
 
-/// Runs `work` on each item, each on a thread whose stack holds the deepest search, and passes a
-/// panic on.
-fn on_deep_stacks<T: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
-    /// Only the pages that are touched take memory.
-    const STACK: usize = 256 << 20;
+/// The stack of a thread that searches. Only the pages that are touched take memory.
+const STACK: usize = 256 << 20;
+
+/// Runs `work` on a thread whose stack holds the deepest search, and passes a panic on.
+fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    on_deep_stacks([work]).remove(0)
+}
+
+/// Likewise for several pieces of work at once.
+fn on_deep_stacks<T: Send>(works: impl IntoIterator<Item: FnOnce() -> T + Send>) -> Vec<T> {
     std::thread::scope(|scope| {
-        let spawn =
-            |item| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || work(item));
-        let threads: Vec<_> = items.into_iter().map(spawn).collect();
-        for thread in threads {
-            if let Err(panic) = thread.expect("the system starts a thread").join() {
-                std::panic::resume_unwind(panic);
-            }
-        }
-    });
+        let spawn = |work| {
+            let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
+            thread.expect("the system starts a thread")
+        };
+        let threads: Vec<_> = works.into_iter().map(spawn).collect();
+        let results = threads.into_iter().map(|thread| thread.join());
+        results
+            .map(|result| result.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    })
 }

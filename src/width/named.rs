@@ -3,16 +3,39 @@
 use super::argument::Argument;
 use super::board::Board;
 use super::budget::{Budget, Stop, Timed};
-use super::cover::{Cost, Fits, cover_bags};
-use super::dense::{Dense, with_words};
+use super::cover::{Cost, Fits, optimal_fractional_cover};
+use super::dense::{Dense, LARGEST_DENSE, with_words};
 use super::reduce::Kernel;
 use super::search::{BalancedSearch, TopDown, subedges};
-use super::sparse::Sparse;
-use super::tree::{Covered, Rooted, assemble, decomposition};
+use super::sparse::{Bag, Derived, Sparse};
+use super::tree::{Covered, Rooted, bags_of, decomposition};
 use super::{Algorithm, WidthOptions};
-use crate::decomposition::{Fraction, Measure};
+use crate::decomposition::{Decomposition, Fraction, Measure, Node};
+use crate::hypergraph::Hypergraph;
 use crate::hypergraph::bits::Bits;
 use crate::proof::Claim;
+
+impl Algorithm {
+    /// Why it cannot take `graph`, if it cannot. [`widths`](super::widths) then gives trivial bounds.
+    pub fn refusal(self, graph: &Hypergraph) -> Option<String> {
+        if graph.vertex_count() <= LARGEST_DENSE {
+            return None;
+        }
+        let graph = Sparse::of(graph);
+        let reduced = match self {
+            Self::FracImproveHd => without_twins(&graph, &mut Budget::unlimited()),
+            _ => Kernel::new(&graph, &mut Budget::unlimited()).map(|kernel| kernel.0),
+        };
+        let vertices = reduced.ok()?.graph.vertex_count();
+        (vertices > LARGEST_DENSE).then(|| {
+            format!("this algorithm takes at most {LARGEST_DENSE} vertices, and {vertices} are left after reductions")
+        })
+    }
+}
+
+fn without_twins(graph: &Sparse, budget: &mut Budget) -> Timed<Derived> {
+    graph.induced(&Vec::from_iter(0..graph.vertex_count()), false, budget)
+}
 
 pub(super) fn run(
     algorithm: Algorithm,
@@ -23,8 +46,10 @@ pub(super) fn run(
 ) {
     let Ok(kernel) = Kernel::new(graph, &mut budget) else { return };
     let run = Run { algorithm, graph, kernel: &kernel, board, options };
+    let reduced = &kernel.0.graph;
     // However it stops, the board holds what it has proved.
-    let _: Option<Timed<()>> = with_words!(kernel.0.graph.vertex_count(), W => run.all(&Dense::<W>::new(&kernel.0.graph), &mut budget));
+    let _: Option<Timed<()>> =
+        with_words!(reduced.vertex_count(), W => run.all(&Dense::<W>::new(reduced), &mut budget));
 }
 
 struct Run<'a> {
@@ -56,8 +81,9 @@ impl Run<'_> {
                 self.board.raise(measure, &(k + 1).into(), argument, || self.kernel.grounds(claim));
                 continue;
             };
-            self.board.offer(measure, self.kernel.lift(self.graph, nodes.clone()));
-            return if improves { self.improve(dense, k, nodes, budget) } else { Ok(()) };
+            let tree = self.kernel.lift(self.graph, nodes);
+            self.board.offer(measure, tree.clone());
+            return if improves { self.improve(k, tree, budget) } else { Ok(()) };
         }
         Ok(())
     }
@@ -84,39 +110,50 @@ impl Run<'_> {
         top_down.decompose(dense, budget)
     }
 
-    /// Covers the bags of `nodes` fractionally. frac-improve-hd then asks for a hypertree
-    /// decomposition of width `k` whose bags cost less, until there is none.
-    fn improve<const W: usize>(
+    /// Covers the bags of a hypertree decomposition of width `k` fractionally. frac-improve-hd then
+    /// looks for better ones, among all vertices: one of a single edge adds to a bag's cost too.
+    fn improve(&self, k: usize, tree: Decomposition, budget: &mut Budget) -> Timed<()> {
+        let width = self.cover_fractionally(tree, budget)?;
+        if self.algorithm == Algorithm::ImproveHd {
+            return Ok(());
+        }
+        let whole = without_twins(self.graph, budget)?;
+        with_words!(whole.graph.vertex_count(), W => self.descend::<W>(&whole, k, width, budget))
+            .unwrap_or(Ok(()))
+    }
+
+    /// Asks for a hypertree decomposition whose bags cost less than `width`, until there is none.
+    fn descend<const W: usize>(
         &self,
-        dense: &Dense<W>,
+        whole: &Derived,
         k: usize,
-        mut nodes: Rooted,
+        mut width: Fraction,
         budget: &mut Budget,
     ) -> Timed<()> {
-        loop {
-            // Each edge with a vertex of its own, which the kernel lacks, becomes a leaf.
-            let bags = nodes.iter().map(|(node, _)| self.kernel.0.lift(&node.bag));
-            let leaves = self
-                .graph
-                .edges
-                .iter()
-                .filter(|edge| edge.iter().any(|&v| self.graph.incident[v].len() == 1));
-            let bags = bags.chain(leaves.cloned()).collect();
-            let covered =
-                cover_bags(self.graph, bags, Cost::Fractional, &Fraction::default(), true, budget)?;
-            let width = covered.iter().map(Covered::weight).max().unwrap_or_default();
-            self.board
-                .offer(Measure::Fhw, decomposition(assemble(self.graph.vertex_count(), covered)));
-            if self.algorithm == Algorithm::ImproveHd
-                || self.options.settled_by(&self.board.get(Measure::Fhw))
-            {
-                return Ok(());
-            }
-            let mut top_down = TopDown::new(k, self.options.memory / 2);
-            top_down.filter = Some(Fits::new(Cost::Fractional, &width, self.options.memory / 4));
-            let Some(better) = top_down.decompose(dense, budget)? else { return Ok(()) };
-            nodes = better;
+        let dense = Dense::<W>::new(&whole.graph);
+        let memory = self.options.memory;
+        while !self.options.settled_by(&self.board.get(Measure::Fhw)) {
+            let mut top_down = TopDown::new(k, memory / 2);
+            top_down.filter = Some(Fits::new(&dense, Cost::Fractional, &width, memory / 4));
+            let Some(nodes) = top_down.decompose(&dense, budget)? else { break };
+            let lifted = nodes.into_iter().map(|(node, parent)| (node.lifted(whole), parent));
+            width = self.cover_fractionally(decomposition(lifted.collect()), budget)?;
         }
+        Ok(())
+    }
+
+    /// Offers the same tree and bags with the least fractional covers, and returns that width.
+    fn cover_fractionally(&self, tree: Decomposition, budget: &mut Budget) -> Timed<Fraction> {
+        let cover = |(bag, node): (Bag, &Node)| {
+            let cover = optimal_fractional_cover(self.graph, &bag, budget)?;
+            Ok((Covered { bag, cover }, node.parent))
+        };
+        let nodes: Timed<Rooted> =
+            bags_of(&tree).into_iter().zip(tree.nodes()).map(cover).collect();
+        let tree = decomposition(nodes?);
+        let width = tree.width();
+        self.board.offer(Measure::Fhw, tree);
+        Ok(width)
     }
 }
 

@@ -111,6 +111,16 @@ pub(crate) enum Technique {
     Hypertrees,
     /// Local search for upper bounds
     LocalSearch,
+    /// New decompositions of large parts: by sweeps, nested dissection and greedy elimination
+    Layouts,
+    /// The sweeps among those
+    Sweeps,
+    /// The nested dissection among those
+    Dissection,
+    /// Local search on the elimination trees of large parts
+    Annealing,
+    /// Lower bounds from flows
+    Flows,
     /// The exact search for ghw and fhw
     BlockSearch,
     /// Lower bounds from the exact search on minors

@@ -1,5 +1,7 @@
 //! A hypergraph as plain lists, for work on inputs of any size.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::budget::{Budget, Timed};
@@ -104,6 +106,35 @@ impl Sparse {
         Ok(Derived { graph: Self::new(twins.len(), edges), twins, origin })
     }
 
+    /// The hypergraph induced on `vertices`, which are numbered in that order.
+    pub fn restricted(&self, vertices: &[usize], budget: &mut Budget) -> Timed<Self> {
+        budget.spend(vertices.iter().map(|&v| 100 + 80 * self.incident[v].len()).sum())?;
+        let edges = self.traces(vertices).into_iter().map(|(_, trace)| trace);
+        Ok(Self::new(vertices.len(), edges.collect()))
+    }
+
+    /// For each vertex, the fewest edges on a path from one of `starts`; `usize::MAX` if there is none.
+    pub fn distances(&self, starts: &[usize]) -> Vec<usize> {
+        let mut distances = vec![usize::MAX; self.vertex_count()];
+        starts.iter().for_each(|&start| distances[start] = 0);
+        let mut is_crossed = vec![false; self.edges.len()];
+        let mut queue = VecDeque::from_iter(starts.iter().copied());
+        while let Some(vertex) = queue.pop_front() {
+            for &edge in &self.incident[vertex] {
+                if std::mem::replace(&mut is_crossed[edge], true) {
+                    continue;
+                }
+                for &next in &self.edges[edge] {
+                    if distances[next] == usize::MAX {
+                        distances[next] = distances[vertex] + 1;
+                        queue.push_back(next);
+                    }
+                }
+            }
+        }
+        distances
+    }
+
     fn lies_in_larger(&self, edge: &[usize], budget: &mut Budget) -> Timed<bool> {
         let rarest =
             edge.iter().map(|&vertex| &self.incident[vertex]).min_by_key(|edges| edges.len());
@@ -192,6 +223,11 @@ impl Marks {
 
     pub fn contains(&self, item: usize) -> bool {
         self.stamps[item] == self.current
+    }
+
+    /// Says whether the item was there.
+    pub fn remove(&mut self, item: usize) -> bool {
+        std::mem::take(&mut self.stamps[item]) == self.current
     }
 
     /// Says whether the item is new.

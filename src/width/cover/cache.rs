@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use crate::hypergraph::bits::Bits;
 
 /// A table with one slot for each hash. It grows up to its limit, and a collision evicts.
-pub(super) struct Cache<const W: usize, T> {
+pub(in crate::width) struct Cache<const W: usize, T> {
     slots: Vec<(Bits<W>, T)>,
     inserted: usize,
     most_slots: usize,

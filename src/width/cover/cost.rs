@@ -1,31 +1,31 @@
 //! Estimates of what bags cost, for the heuristics. An estimate may be too high, and proves nothing.
 
 use super::cache::Cache;
-use super::simplex::{Loader, Program, Simplex};
+use super::simplex::Simplex;
 use super::{CLOSE, Cost, SetCover};
 use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Timed};
 use crate::width::dense::Dense;
-
-/// Steps for one integral cover, before its bag is taken to need more edges.
-pub(super) const EFFORT: u64 = 400_000;
-/// Bags with more vertices get only an integral cover: their tableau would be too slow.
-pub(super) const LARGEST_PROGRAM: usize = 600;
+use crate::width::tuning::{COVER_STEPS, LARGEST_PROGRAM};
 
 pub(in crate::width) struct Costs<const W: usize> {
     cost: Cost,
     /// The range that each bag's cost is known to lie in.
     cache: Cache<W, (f64, f64)>,
     integral: SetCover<W>,
-    loader: Loader<W>,
-    program: Program,
     simplex: Simplex,
+    vertices: Vec<usize>,
 }
 
 impl<const W: usize> Costs<W> {
-    pub fn new(cost: Cost, memory: usize) -> Self {
-        let (integral, loader, program, simplex) = Default::default();
-        Self { cost, cache: Cache::new(memory), integral, loader, program, simplex }
+    pub fn new(graph: &Dense<W>, cost: Cost, memory: usize) -> Self {
+        Self {
+            cost,
+            cache: Cache::new(memory),
+            integral: SetCover::default(),
+            simplex: Simplex::new(&graph.incident, graph.edges.len(), graph.level),
+            vertices: Vec::new(),
+        }
     }
 
     /// The cost of `bag` if that lies within `low..=high`; else any number on the same side.
@@ -46,13 +46,15 @@ impl<const W: usize> Costs<W> {
         if !settled(range) {
             range.1 = range.1.min(self.integral.greedy(graph, bag, budget)? as f64);
             if !settled(range) && self.cost == Cost::Fractional && bag.len() <= LARGEST_PROGRAM {
-                self.loader.load(graph, bag, &mut self.program, budget)?;
-                let value = self.simplex.solve(&self.program, high + CLOSE, budget)?;
+                self.vertices.clear();
+                self.vertices.extend(bag);
+                let value =
+                    self.simplex.solve(&graph.incident, &self.vertices, high + CLOSE, budget)?;
                 range = (value, if value > high + CLOSE { range.1 } else { value });
             }
             while !settled(range) {
                 let k = (range.1 - 1.0).min((high + CLOSE).floor());
-                match budget.within(EFFORT, |budget| {
+                match budget.within(COVER_STEPS, |budget| {
                     self.integral.at_most(graph, bag, k as usize, budget)
                 })? {
                     Some(true) => range.1 = self.integral.chosen.len() as f64,

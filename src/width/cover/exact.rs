@@ -4,92 +4,128 @@
 //! a lower bound. Any on the edges, divided by the lightest load on a vertex, are a cover. Floats
 //! only suggest the numbers. Where the two bounds fail to meet, a simplex on big integers decides.
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use super::simplex::{Loader, Program, Simplex};
+use super::simplex::Simplex;
 use crate::decomposition::Fraction;
-use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Timed};
-use crate::width::dense::Dense;
+use crate::width::sparse::Sparse;
+use crate::width::tree::Cover;
+use crate::width::vector::Level;
 
-/// The scale for weights whose common denominator is too large for a float to show.
-const FINE: f64 = (1u64 << 36) as f64;
-
-fn scaled(weights: &[f64], determinant: f64) -> Vec<u64> {
-    let scale = if (0.5..FINE).contains(&determinant) { determinant.round() } else { FINE };
-    weights.iter().map(|weight| (weight.min(1.0) * scale).round() as u64).collect()
+/// Makes whole numbers of the weights of a simplex.
+fn scaler(simplex: &Simplex) -> impl Fn(f64) -> u64 {
+    /// The scale for weights whose common denominator is too large for a float to show.
+    const FINE: f64 = (1u64 << 36) as f64;
+    let determinant = simplex.determinant();
+    let scale =
+        if (0.5..FINE).contains(&determinant) { (determinant + 0.5) as u64 as f64 } else { FINE };
+    move |weight| (weight.min(1.0) * scale + 0.5) as u64
 }
 
-/// Whole weights on the columns of a program.
+fn ratio(numerator: u64, denominator: u64) -> Fraction {
+    Fraction::of(BigRational::new(numerator.into(), denominator.into()))
+}
+
+/// Whole weights on some vertices.
+#[derive(Default)]
 pub(in crate::width) struct Packing {
-    pub weights: Vec<u64>,
-    /// The most that a row holds.
+    weights: Vec<(usize, u64)>,
+    pub total: u64,
+    /// The most that an edge holds.
     pub load: u64,
+    /// Zero for each edge, between calls.
+    loads: Vec<u64>,
 }
 
 impl Packing {
-    /// The packing of a simplex, in whole numbers.
-    pub(super) fn of(program: &Program, simplex: &Simplex) -> Self {
-        let weights = scaled(&simplex.packing(), simplex.determinant);
-        let loads = program.rows().map(|row| row.iter().map(|&column| weights[column]).sum());
-        let load = loads.max().unwrap_or(0).max(1);
-        Self { weights, load }
+    /// Becomes the packing of a simplex, in whole numbers.
+    pub(super) fn round(&mut self, incident: &[Vec<usize>], simplex: &Simplex) {
+        let scaled = scaler(simplex);
+        self.weights.clear();
+        self.weights.extend(simplex.packing().map(|(vertex, weight)| (vertex, scaled(weight))));
+        self.loads.resize(simplex.edge_count(), 0);
+        self.total = 0;
+        self.load = 1;
+        for &(vertex, weight) in &self.weights {
+            self.total += weight;
+            for &edge in &incident[vertex] {
+                self.loads[edge] += weight;
+                self.load = self.load.max(self.loads[edge]);
+            }
+        }
+        for &(vertex, _) in &self.weights {
+            incident[vertex].iter().for_each(|&edge| self.loads[edge] = 0);
+        }
     }
 
-    pub fn total(&self) -> u64 {
-        self.weights.iter().sum()
+    pub fn weight_of(&self, vertex: usize) -> u64 {
+        self.weights.iter().find(|pair| pair.0 == vertex).map_or(0, |pair| pair.1)
     }
 
     /// The lower bound that it proves on each cover.
     pub fn value(&self) -> Fraction {
-        Fraction::of(BigRational::new(self.total().into(), self.load.into()))
+        ratio(self.total, self.load)
     }
 }
 
-/// A packing of the vertices of `bag`, ascending, that is optimal or very nearly so.
-pub(in crate::width) fn heaviest_packing<const W: usize>(
-    graph: &Dense<W>,
-    bag: Bits<W>,
+/// A packing of `bag` that is optimal or very nearly so.
+pub(in crate::width) fn heaviest_packing(
+    graph: &Sparse,
+    bag: &[usize],
     budget: &mut Budget,
 ) -> Timed<Packing> {
-    let mut program = Program::default();
-    let mut simplex = Simplex::default();
-    Loader::default().load(graph, bag, &mut program, budget)?;
-    simplex.solve(&program, f64::INFINITY, budget)?;
-    Ok(Packing::of(&program, &simplex))
+    let mut simplex = Simplex::new(&graph.incident, graph.edges.len(), Level::default());
+    simplex.solve(&graph.incident, bag, f64::INFINITY, budget)?;
+    let mut packing = Packing::default();
+    packing.round(&graph.incident, &simplex);
+    Ok(packing)
 }
 
-/// A cover near the one of a finished simplex, and whether it is proved to be optimal.
-pub(super) fn rounded_cover(program: &Program, simplex: &Simplex) -> Option<(Vec<Fraction>, bool)> {
-    let weights = scaled(&simplex.cover(), simplex.determinant);
-    let mut loads = vec![0; program.columns];
-    for (row, weight) in program.rows().zip(&weights) {
-        row.iter().for_each(|&column| loads[column] += weight);
+/// A cover of `bag` near that of a finished simplex, and whether it is proved to be optimal.
+pub(super) fn rounded_cover(
+    incident: &[Vec<usize>],
+    bag: &[usize],
+    simplex: &Simplex,
+) -> Option<(Cover, bool)> {
+    let scaled = scaler(simplex);
+    let weights: BTreeMap<usize, u64> =
+        simplex.cover().map(|(edge, weight)| (edge, scaled(weight))).collect();
+    let held = |&vertex: &usize| incident[vertex].iter().filter_map(|edge| weights.get(edge)).sum();
+    let lightest: u64 = bag.iter().map(held).min().filter(|&load| load > 0)?;
+    let mut packing = Packing::default();
+    packing.round(incident, simplex);
+    let optimal = u128::from(weights.values().sum::<u64>()) * u128::from(packing.load)
+        == u128::from(packing.total) * u128::from(lightest);
+    let used = weights.into_iter().filter(|&(_, weight)| weight > 0);
+    let cover = used.map(|(edge, weight)| (edge, ratio(weight.min(lightest), lightest)));
+    Some((cover.collect(), optimal))
+}
+
+/// An optimal cover of `bag`, by integer pivoting: each cell is a numerator over `denominator`.
+pub(super) fn optimal_cover(
+    incident: &[Vec<usize>],
+    bag: &[usize],
+    budget: &mut Budget,
+) -> Timed<Cover> {
+    let mut traces: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for (column, &vertex) in bag.iter().enumerate() {
+        incident[vertex].iter().for_each(|&edge| traces.entry(edge).or_default().push(column));
     }
-    let lightest = loads.into_iter().min().filter(|&load| load > 0)?;
-    let packing = Packing::of(program, simplex);
-    let optimal = u128::from(weights.iter().sum::<u64>()) * u128::from(packing.load)
-        == u128::from(packing.total()) * u128::from(lightest);
-    let fraction = |&weight: &u64| match weight {
-        0 => Fraction::default(),
-        _ => Fraction::of(BigRational::new(weight.min(lightest).into(), lightest.into())),
-    };
-    Some((weights.iter().map(fraction).collect(), optimal))
-}
-
-/// An optimal cover, by integer pivoting: each cell is a numerator over `denominator`.
-pub(super) fn optimal_cover(program: &Program, budget: &mut Budget) -> Timed<Vec<Fraction>> {
-    let (rows, columns) = (program.rows().len(), program.columns);
+    let rows = traces.len();
+    let columns = bag.len();
     budget.spend(20 * rows * columns)?;
     let mut cells = vec![vec![BigInt::zero(); columns + 1]; rows + 1];
-    for (cells, row) in cells.iter_mut().zip(program.rows()) {
+    for (cells, row) in cells.iter_mut().zip(traces.values()) {
         row.iter().chain([&columns]).for_each(|&column| cells[column] = 1.into());
     }
     cells[rows][..columns].fill((-1).into());
-    let (mut nonbasic, mut basic): (Vec<usize>, Vec<usize>) =
-        ((0..columns).collect(), (columns..columns + rows).collect());
+    let mut nonbasic = Vec::from_iter(0..columns);
+    let mut basic = Vec::from_iter(columns..columns + rows);
     let mut denominator = BigInt::from(1);
     for pivots in 0.. {
         let improving = (0..columns).filter(|&c| cells[rows][c].is_negative());
@@ -120,7 +156,8 @@ pub(super) fn optimal_cover(program: &Program, budget: &mut Budget) -> Timed<Vec
     }
     let mut weights = vec![Fraction::default(); rows];
     for (cost, &variable) in cells[rows].iter().zip(&nonbasic).filter(|(_, v)| **v >= columns) {
-        weights[variable - columns] = Fraction::of(BigRational::new(cost.clone(), denominator.clone()));
+        weights[variable - columns] =
+            Fraction::of(BigRational::new(cost.clone(), denominator.clone()));
     }
-    Ok(weights)
+    Ok(traces.into_keys().zip(weights).filter(|(_, weight)| !weight.is_zero()).collect())
 }

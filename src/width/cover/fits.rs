@@ -4,15 +4,36 @@
 use num_traits::ToPrimitive;
 
 use super::cache::Cache;
-use super::simplex::{Loader, Program, Simplex};
-use super::{CLOSE, Cost, SetCover, exact};
+use super::exact::{self, Packing};
+use super::listing::CoverList;
+use super::shelf::{Packings, Supersets};
+use super::simplex::Simplex;
+use super::{CLOSE, Cost, SetCover};
 use crate::decomposition::Fraction;
 use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Timed};
 use crate::width::dense::Dense;
+use crate::width::tuning::{SHELVED_COVERS, SHELVED_PACKINGS};
 
-/// The weight 1 in the packings that refuse supersets of a bag.
-const UNIT: u32 = 720_720 << 8;
+/// What the block search asks of the costs of bags. They must not fall as a bag grows.
+pub(in crate::width) trait Oracle<const W: usize> {
+    fn fits(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool>;
+
+    /// Prepares for supersets of `bag`, and returns a set that holds each superset that fits.
+    fn focus(&mut self, graph: &Dense<W>, _bag: Bits<W>, _: &mut Budget) -> Timed<Bits<W>> {
+        Ok(graph.all)
+    }
+
+    /// A quick test of a superset of the bag in focus. Only `false` is certain.
+    fn may_fit(&mut self, _: &Dense<W>, _bag: Bits<W>) -> bool {
+        true
+    }
+
+    /// Whether a superset of the bag in focus fits.
+    fn still_fits(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
+        self.fits(graph, bag, budget)
+    }
+}
 
 pub(in crate::width) struct Fits<const W: usize> {
     cost: Cost,
@@ -22,69 +43,72 @@ pub(in crate::width) struct Fits<const W: usize> {
     ratio: Option<(u64, u64)>,
     /// The largest whole number below the limit.
     whole: usize,
-    /// The limit in units of 1 / `UNIT`, rounded up.
-    in_units: u64,
     cache: Cache<W, bool>,
     integral: SetCover<W>,
-    loader: Loader<W>,
-    program: Program,
     simplex: Simplex,
-    focus: Focus<W>,
-}
-
-/// A packing of the bag last given to [`Fits::focus`], to be extended to its supersets.
-struct Focus<const W: usize> {
-    bag: Bits<W>,
-    /// The weight of the packing, in units.
-    weight: u64,
-    /// The vertices in an edge that has no room left.
+    packing: Packing,
+    vertices: Vec<usize>,
+    /// Packings that have refused a bag, and sets that are known to fit.
+    refusals: Packings,
+    admissions: Supersets<W>,
+    focus: Bits<W>,
+    /// The neighbours of some scattered vertices in focus, and the edges that those do not need.
     blocked: Bits<W>,
-    /// The room left in each edge, in units. Integral packings need none.
-    room: Vec<u32>,
-    scratch: Vec<u32>,
+    unblocked: usize,
+    covers: CoverList<W>,
+    /// Whether `covers` has all those of the bag in focus.
+    is_listed: bool,
 }
 
 impl<const W: usize> Fits<W> {
-    pub fn new(cost: Cost, limit: &Fraction, memory: usize) -> Self {
+    pub fn new(graph: &Dense<W>, cost: Cost, limit: &Fraction, memory: usize) -> Self {
         Self {
             cost,
             limit: limit.clone(),
             approximate: limit.to_f64(),
             ratio: limit.0.numer().to_u64().zip(limit.0.denom().to_u64()),
             whole: limit.ceil().saturating_sub(1),
-            in_units: limit.in_units(UNIT as usize) as u64,
             cache: Cache::new(memory),
             integral: SetCover::default(),
-            loader: Loader::default(),
-            program: Program::default(),
-            simplex: Simplex::default(),
-            focus: Focus {
-                bag: Bits::EMPTY,
-                weight: 0,
-                blocked: Bits::EMPTY,
-                room: Vec::new(),
-                scratch: Vec::new(),
-            },
+            simplex: Simplex::new(&graph.incident, graph.edges.len(), graph.level),
+            packing: Packing::default(),
+            vertices: Vec::new(),
+            refusals: Packings::new(
+                graph.vertex_count(),
+                limit,
+                SHELVED_PACKINGS.min(memory / graph.vertex_count().max(1)),
+            ),
+            admissions: Supersets::default(),
+            focus: Bits::EMPTY,
+            blocked: Bits::EMPTY,
+            unblocked: 0,
+            covers: CoverList::default(),
+            is_listed: false,
         }
     }
 
-    pub fn fits(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
-        budget.spend(15 * W)?;
+    /// The answer, where it is plain or remembered.
+    #[inline]
+    fn known(&self, graph: &Dense<W>, bag: Bits<W>) -> Option<bool> {
         if bag.len() <= self.whole {
-            return Ok(true);
+            return Some(true);
         }
         if graph.scattered(bag) > self.whole {
-            return Ok(false);
+            return Some(false);
         }
-        if let Some(known) = self.cache.get(&bag) {
-            return Ok(known);
-        }
-        let fits = match self.cost {
-            Cost::Integral => self.integral.at_most(graph, bag, self.whole, budget)?,
-            Cost::Fractional => self.fits_fractionally(graph, bag, budget)?,
-        };
-        self.cache.insert(bag, fits);
-        Ok(fits)
+        self.cache.get(&bag)
+    }
+
+    fn solve(
+        &mut self,
+        graph: &Dense<W>,
+        bag: Bits<W>,
+        enough: f64,
+        budget: &mut Budget,
+    ) -> Timed<f64> {
+        self.vertices.clear();
+        self.vertices.extend(bag);
+        self.simplex.solve(&graph.incident, &self.vertices, enough, budget)
     }
 
     fn fits_fractionally(
@@ -93,128 +117,112 @@ impl<const W: usize> Fits<W> {
         bag: Bits<W>,
         budget: &mut Budget,
     ) -> Timed<bool> {
-        if self.integral.greedy(graph, bag, budget)? <= self.whole {
+        let enough = self.approximate - CLOSE;
+        let value = self.solve(graph, bag, enough, budget)?;
+        if value < enough {
+            // The cover, scaled up to just below the limit, may hold more than the bag.
+            let least = value / enough + CLOSE;
+            let held = |vertex: &usize| self.simplex.held(&graph.incident[*vertex]) > least;
+            let more: Bits<W> = (graph.all - bag).into_iter().filter(held).collect();
+            self.admissions.push(bag | more, SHELVED_COVERS);
             return Ok(true);
         }
-        self.loader.load(graph, bag, &mut self.program, budget)?;
-        if self.simplex.solve(&self.program, self.approximate - CLOSE, budget)?
-            < self.approximate - CLOSE
-        {
-            return Ok(true);
+        budget.spend(20 * graph.vertex_count())?;
+        self.refusals.push(graph, self.simplex.packing(), bag, self.focus);
+        if self.refusals.newest_refuses(bag) {
+            return Ok(false);
         }
-        let packing = exact::Packing::of(&self.program, &self.simplex);
+        self.packing.round(&graph.incident, &self.simplex);
+        let packing = &self.packing;
         let reaches = |(top, bottom): (u64, u64)| {
-            u128::from(packing.total()) * u128::from(bottom)
+            u128::from(packing.total) * u128::from(bottom)
                 >= u128::from(top) * u128::from(packing.load)
         };
         if self.ratio.map_or_else(|| packing.value() >= self.limit, reaches) {
             return Ok(false);
         }
-        Ok(exact::optimal_cover(&self.program, budget)?.iter().sum::<Fraction>() < self.limit)
+        // A packing that is merely close to the limit says little of the best one.
+        if self.solve(graph, bag, self.approximate + 1e-5, budget)? > self.approximate + CLOSE {
+            self.packing.round(&graph.incident, &self.simplex);
+            if self.packing.value() >= self.limit {
+                return Ok(false);
+            }
+        }
+        let cover = exact::optimal_cover(&graph.incident, &self.vertices, budget)?;
+        Ok(cover.iter().map(|(_, weight)| weight).sum::<Fraction>() < self.limit)
     }
 
-    /// Prepares [`Self::may_fit`] for supersets of `bag`, and returns a set that holds each
-    /// superset that fits.
-    pub fn focus(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<Bits<W>> {
-        self.focus.bag = bag;
-        self.focus.blocked = Bits::EMPTY;
-        self.focus.weight = 0;
-        if self.cost == Cost::Fractional {
-            return self.focus_fractionally(graph, bag, budget);
-        }
-        while let Some(vertex) = (bag - self.focus.blocked).first() {
-            self.focus.blocked |= graph.near[vertex];
-            self.focus.weight += u64::from(UNIT);
-        }
-        let Some(fewer) = self.whole.checked_sub(1) else { return Ok(bag) };
-        if self.integral.at_most(graph, bag, fewer, budget)? {
-            return Ok(graph.all);
-        }
-        // The bag needs every edge allowed, so it grows only within the edges of its best covers.
-        let mut traces: Vec<(usize, Bits<W>)> = Vec::new();
-        budget.spend(graph.each_trace(bag, |edge, trace| traces.push((edge, trace))))?;
-        traces.sort_by_cached_key(|(_, trace)| std::cmp::Reverse(trace.len()));
-        let (mut reach, mut useless): (Bits<W>, Vec<Bits<W>>) = (bag, Vec::new());
-        for &(edge, trace) in &traces {
-            if graph.edges[edge].is_subset(&reach)
-                || useless.iter().any(|other| trace.is_subset(other))
-            {
-                continue;
-            }
-            if graph.scattered(bag - trace) > fewer
-                || !self.integral.at_most(graph, bag - trace, fewer, budget)?
-            {
-                useless.push(trace);
-                continue;
-            }
-            // Each edge that can stand in for one of this cover is in a best cover too.
-            self.integral.chosen.push(edge);
-            let (mut once, mut twice) = (Bits::EMPTY, Bits::EMPTY);
-            for &member in &self.integral.chosen {
-                twice |= once & graph.edges[member];
-                once |= graph.edges[member];
-            }
-            for &member in &self.integral.chosen {
-                budget.spend(traces.len() * W)?;
-                let own = (graph.edges[member] & bag) - twice;
-                let stand_ins = traces.iter().filter(|(_, trace)| own.is_subset(trace));
-                stand_ins.for_each(|&(other, _)| reach |= graph.edges[other]);
-            }
-        }
-        Ok(reach)
-    }
-
-    fn focus_fractionally(
+    fn fits_integrally(
         &mut self,
         graph: &Dense<W>,
         bag: Bits<W>,
         budget: &mut Budget,
-    ) -> Timed<Bits<W>> {
-        self.loader.load(graph, bag, &mut self.program, budget)?;
-        self.simplex.solve(&self.program, f64::INFINITY, budget)?;
-        let focus = &mut self.focus;
-        focus.room.clear();
-        focus.room.resize(graph.edges.len(), UNIT);
-        for (vertex, weight) in bag.into_iter().zip(self.simplex.packing()) {
-            let wish = (weight * f64::from(UNIT)).round() as u32;
-            focus.weight += u64::from(pack(&mut focus.room, &graph.incident[vertex], wish));
+    ) -> Timed<bool> {
+        let fits = self.integral.at_most(graph, bag, self.whole, budget)?;
+        if fits {
+            let union = self.integral.chosen.iter().fold(bag, |all, &edge| all | graph.edges[edge]);
+            self.admissions.push(union, SHELVED_COVERS);
         }
-        let mut reach = bag;
-        for vertex in graph.all - bag {
-            budget.spend(graph.incident[vertex].len())?;
-            let room =
-                graph.incident[vertex].iter().map(|&edge| focus.room[edge]).min().unwrap_or(0);
-            if room < UNIT / 1024 {
-                focus.blocked.insert(vertex);
-            }
-            if focus.weight + u64::from(room) < self.in_units {
-                reach.insert(vertex);
-            }
-        }
-        Ok(reach)
-    }
-
-    /// A quick test of a superset of the bag in focus. Only `false` is certain.
-    #[inline]
-    pub fn may_fit(&mut self, graph: &Dense<W>, bag: Bits<W>) -> bool {
-        let focus = &mut self.focus;
-        let open = bag - focus.bag - focus.blocked;
-        if self.cost == Cost::Integral {
-            return focus.weight + graph.scattered(open) as u64 * u64::from(UNIT) < self.in_units;
-        }
-        focus.scratch.clone_from(&focus.room);
-        let mut weight = focus.weight;
-        open.into_iter().all(|vertex| {
-            weight += u64::from(pack(&mut focus.scratch, &graph.incident[vertex], UNIT));
-            weight < self.in_units
-        })
+        Ok(fits)
     }
 }
 
-/// Gives the vertex in `edges` as much of `wish` as they have room for, and returns that.
-#[inline]
-fn pack(room: &mut [u32], edges: &[usize], wish: u32) -> u32 {
-    let weight = edges.iter().map(|&edge| room[edge]).fold(wish, u32::min);
-    edges.iter().for_each(|&edge| room[edge] -= weight);
-    weight
+impl<const W: usize> Oracle<W> for Fits<W> {
+    fn fits(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
+        budget.spend(30 * W + self.admissions.steps())?;
+        if let Some(known) = self.known(graph, bag) {
+            return Ok(known);
+        }
+        if self.admissions.find(graph.level, bag, 0).is_some() {
+            return Ok(true);
+        }
+        let fits = match self.cost {
+            Cost::Integral => self.fits_integrally(graph, bag, budget)?,
+            Cost::Fractional => self.fits_fractionally(graph, bag, budget)?,
+        };
+        self.cache.insert(bag, fits);
+        Ok(fits)
+    }
+
+    fn focus(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<Bits<W>> {
+        self.focus = bag;
+        if self.cost == Cost::Fractional {
+            budget.spend(2 * graph.vertex_count() * self.refusals.steps())?;
+            return Ok(graph.all - self.refusals.focus(graph.level, bag, graph.all - bag));
+        }
+        self.blocked = Bits::EMPTY;
+        self.unblocked = self.whole;
+        while let Some(vertex) = (bag - self.blocked).first() {
+            self.blocked |= graph.near[vertex];
+            self.unblocked = self.unblocked.saturating_sub(1);
+        }
+        self.is_listed = self.covers.fill(graph, bag, self.whole, budget)?;
+        if self.is_listed {
+            return Ok(self.covers.reach);
+        }
+        // A bag that needs every edge allowed grows only within edges that meet it.
+        let has_room =
+            self.whole > 0 && self.integral.at_most(graph, bag, self.whole - 1, budget)?;
+        Ok(if has_room { graph.all } else { graph.around(bag) })
+    }
+
+    #[inline]
+    fn may_fit(&mut self, graph: &Dense<W>, bag: Bits<W>) -> bool {
+        match self.cost {
+            Cost::Integral => graph.scattered(bag - self.blocked) <= self.unblocked,
+            Cost::Fractional => !self.refusals.refuse(graph.level, bag - self.focus),
+        }
+    }
+
+    #[inline]
+    fn still_fits(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
+        budget.spend(30 + 10 * self.refusals.steps())?;
+        if !self.may_fit(graph, bag) {
+            return Ok(false);
+        }
+        match self.is_listed {
+            true => self.covers.covers(graph, bag, budget),
+            false => self.fits(graph, bag, budget),
+        }
+    }
 }

@@ -5,14 +5,21 @@ mod cost;
 mod exact;
 mod fits;
 mod integral;
+mod listing;
+mod mender;
+mod shelf;
 mod simplex;
+mod weighted;
 mod witness;
 
+pub(super) use cache::Cache;
 pub(super) use cost::Costs;
 pub(super) use exact::heaviest_packing;
-pub(super) use fits::Fits;
+pub(super) use fits::{Fits, Oracle};
 pub(super) use integral::SetCover;
-pub(super) use witness::{cover_bags, greedy_cover};
+pub(super) use mender::Mender;
+pub(super) use weighted::WeightedProgram;
+pub(super) use witness::{Whole, cover_tree, greedy_cover, optimal_fractional_cover, tighten};
 
 /// What covering a bag costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

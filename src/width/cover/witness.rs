@@ -2,48 +2,91 @@
 
 use std::collections::BinaryHeap;
 
-use super::cost::{EFFORT, LARGEST_PROGRAM};
-use super::simplex::{Program, Simplex};
-use super::{Cost, SetCover, exact};
+use super::simplex::Simplex;
+use super::{Cost, Mender, SetCover, exact};
 use crate::decomposition::Fraction;
-use crate::width::budget::{Budget, Timed};
+use crate::width::budget::{Budget, Stop, Timed};
 use crate::width::dense::{Dense, with_words};
 use crate::width::sparse::{Bag, Sparse};
-use crate::width::tree::{Cover, Covered};
+use crate::width::tree::{Cover, Covered, shape_of};
+use crate::width::tuning::{COVER_PATIENCE, COVER_STEPS, LARGEST_PROGRAM, LARGEST_SEARCHED_COVER};
+use crate::width::vector::Level;
 
-/// Covers each bag. Only the widest count, so a cover is made as good as it can be just where it
-/// would otherwise be above `floor` and above the covers made so far.
+/// A bag and whole edges that cover it.
+#[derive(Clone, Debug)]
+pub(in crate::width) struct Whole {
+    pub bag: Bag,
+    pub edges: Vec<usize>,
+}
+
+/// Covers the bags of a tree decomposition by local search, each from its parent's cover. Only
+/// those that would be above `floor` and the covers so far get much effort. `None` if a bag seems
+/// to need `below` edges.
+pub(in crate::width) fn cover_tree(
+    graph: &Sparse,
+    mut bags: Vec<Bag>,
+    floor: usize,
+    below: usize,
+    budget: &mut Budget,
+) -> Timed<Option<Vec<Whole>>> {
+    let Some(root) = (0..bags.len()).max_by_key(|&index| bags[index].len()) else {
+        return Ok(Some(Vec::new()));
+    };
+    let mut mender = Mender::new(graph, 0);
+    let mut width = floor;
+    let mut cover = |bag: &[usize], hint: &[usize], budget: &mut Budget| {
+        budget.spend(mender.mend(graph, bag, hint, |_| false))?;
+        let patience = COVER_PATIENCE * mender.chosen.len().min(200).pow(2) / 10;
+        mender.shrink(graph, bag, width, patience, |_| false, budget)?;
+        width = width.max(mender.chosen.len());
+        Ok((mender.chosen.len() < below).then(|| mender.chosen.clone()))
+    };
+    let greedy = greedy_cover(&graph.traces(&bags[root]), bags[root].len(), |_| 0);
+    let Some(first) = cover(&bags[root], &greedy, budget)? else { return Ok(None) };
+    budget.spend(bags.iter().map(|bag| 40 * bag.len()).sum())?;
+    let mut nodes: Vec<Whole> = Vec::with_capacity(bags.len());
+    for (index, parent) in shape_of(graph.vertex_count(), bags.clone(), root) {
+        let bag = std::mem::take(&mut bags[index]);
+        let hint = parent.map_or(&first, |parent| &nodes[parent].edges);
+        let Some(edges) = cover(&bag, hint, budget)? else { return Ok(None) };
+        nodes.push(Whole { bag, edges });
+    }
+    Ok(Some(nodes))
+}
+
+/// Makes covers cheaper. Only the widest count, so a cover is made as good as it can be just where
+/// it would otherwise be above `floor` and above the covers made so far.
 ///
 /// With `thorough` those covers are optimal; without, each gets a bounded effort.
-pub(in crate::width) fn cover_bags(
+pub(in crate::width) fn tighten(
     graph: &Sparse,
-    bags: Vec<Bag>,
+    nodes: Vec<Whole>,
     cost: Cost,
     floor: &Fraction,
     thorough: bool,
     budget: &mut Budget,
 ) -> Timed<Vec<Covered>> {
-    let mut nodes = Vec::with_capacity(bags.len());
-    for bag in bags {
-        budget.spend(bag.iter().map(|&vertex| 60 + 30 * graph.incident[vertex].len()).sum())?;
-        let edges = greedy_cover(&graph.traces(&bag), bag.len(), |_| 0);
-        nodes.push(Covered::by_edges(bag, edges));
-    }
+    let mut nodes: Vec<Covered> =
+        nodes.into_iter().map(|node| Covered::by_edges(node.bag, node.edges)).collect();
     nodes.sort_by_key(|node| std::cmp::Reverse(node.cover.len()));
     let mut width = floor.clone();
     for node in &mut nodes {
         if node.cover.len() <= width.floor().max(1) {
             break;
         }
+        if !thorough && cost == Cost::Integral && node.cover.len() > LARGEST_SEARCHED_COVER {
+            break;
+        }
         let local = graph.induced(&node.bag, true, budget)?;
-        let effort = if thorough { u64::MAX } else { EFFORT };
+        budget.spend(3000 + 200 * node.bag.len())?;
+        let effort = if thorough { u64::MAX } else { COVER_STEPS };
         let better = if cost == Cost::Fractional
             && (thorough || local.graph.vertex_count() <= LARGEST_PROGRAM)
         {
             fractional(&local.graph, &width, effort.saturating_mul(100), budget)?
         } else {
             let (below, floor) = (node.cover.len(), width.floor());
-            let cover = with_words!(local.graph.vertex_count(), W => integral::<W>(&local.graph, below, floor, effort, budget)?);
+            let cover = with_words!(local.graph.vertex_count(), W => integral::<W>(&local.graph, below, floor, effort, budget)?; 1 2 4 16);
             cover.flatten()
         };
         if let Some(cover) = better {
@@ -53,6 +96,17 @@ pub(in crate::width) fn cover_bags(
         width = width.max(node.weight());
     }
     Ok(nodes)
+}
+
+/// The least fractional cover of `bag`.
+pub(in crate::width) fn optimal_fractional_cover(
+    graph: &Sparse,
+    bag: &[usize],
+    budget: &mut Budget,
+) -> Timed<Cover> {
+    let local = graph.induced(bag, true, budget)?;
+    let cover = fractional(&local.graph, &Fraction::default(), u64::MAX, budget)?.ok_or(Stop)?;
+    Ok(cover.into_iter().map(|(edge, weight)| (local.origin[edge], weight)).collect())
 }
 
 /// The smallest cover of all of `graph` found with fewer than `below` edges; `floor` is enough.
@@ -81,29 +135,23 @@ fn fractional(
     effort: u64,
     budget: &mut Budget,
 ) -> Timed<Option<Cover>> {
-    /// A tableau with more cells is not tried.
-    const MOST_CELLS: usize = 1 << 21;
-    if graph.edges.len() * graph.vertex_count() > MOST_CELLS {
-        return Ok(None);
-    }
-    let (mut program, mut simplex) = (Program::default(), Simplex::default());
-    program.reset(graph.vertex_count());
-    graph.edges.iter().for_each(|edge| program.push(edge.iter().copied()));
-    if budget.within(effort, |budget| simplex.solve(&program, f64::INFINITY, budget))?.is_none() {
+    let mut simplex = Simplex::new(&graph.incident, graph.edges.len(), Level::default());
+    let bag = Vec::from_iter(0..graph.vertex_count());
+    let solve = |budget: &mut Budget| simplex.solve(&graph.incident, &bag, f64::INFINITY, budget);
+    if budget.within(effort, solve)?.is_none() {
         return Ok(None);
     }
     budget.spend(300 * graph.vertex_count())?;
-    let weights = match exact::rounded_cover(&program, &simplex) {
-        Some((weights, optimal)) if optimal || weights.iter().sum::<Fraction>() <= *floor => {
-            Some(weights)
+    match exact::rounded_cover(&graph.incident, &bag, &simplex) {
+        Some((cover, true)) => Ok(Some(cover)),
+        Some((cover, _)) if cover.iter().map(|pair| &pair.1).sum::<Fraction>() <= *floor => {
+            Ok(Some(cover))
         }
-        rounded => budget
-            .within(effort, |budget| exact::optimal_cover(&program, budget))?
-            .or(rounded.map(|r| r.0)),
-    };
-    Ok(weights.map(|weights| {
-        weights.into_iter().enumerate().filter(|(_, weight)| !weight.is_zero()).collect()
-    }))
+        rounded => {
+            let solve = |budget: &mut Budget| exact::optimal_cover(&graph.incident, &bag, budget);
+            Ok(budget.within(effort, solve)?.or(rounded.map(|(cover, _)| cover)))
+        }
+    }
 }
 
 /// Covers the positions `0..size` with some of `traces`, and returns their edges. It takes the

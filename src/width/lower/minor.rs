@@ -23,13 +23,17 @@ pub(in crate::width) fn minor(
     mut record: Option<&mut Vec<Step>>,
     budget: &mut Budget,
 ) -> Timed<Sparse> {
-    budget.spend(20 * graph.size())?;
-    let (count, merges) = (graph.vertex_count(), random.random_bool(0.5));
+    budget.spend(100 * graph.size() + 50 * graph.vertex_count())?;
+    let count = graph.vertex_count();
+    let merges = random.random_bool(0.5);
     let mut work = Shrinking { graph: graph.clone(), marks: Marks::new(count) };
     // For each vertex, at most its rank; `None` once it is gone.
-    let (mut least, mut left) = (vec![Some(0); count], count);
+    let mut least: Vec<Option<usize>> =
+        graph.incident.iter().map(|edges| (!edges.is_empty()).then_some(0)).collect();
+    let present = (0..count).filter(|&vertex| least[vertex].is_some());
     let mut queue: BinaryHeap<Reverse<(usize, u32, usize)>> =
-        (0..count).map(|vertex| Reverse((0, random.random(), vertex))).collect();
+        present.map(|vertex| Reverse((0, random.random(), vertex))).collect();
+    let mut left = queue.len();
     while let Some(Reverse((promised, tie, vertex))) = queue.pop().filter(|_| left > size) {
         if least[vertex] != Some(promised) {
             continue;
@@ -41,7 +45,8 @@ pub(in crate::width) fn minor(
             queue.push(Reverse((rank, tie, vertex)));
             continue;
         }
-        (least[vertex], left) = (None, left - 1);
+        least[vertex] = None;
+        left -= 1;
         for &other in near.iter().filter(|&&other| least[other].replace(0) != Some(0)) {
             queue.push(Reverse((0, random.random(), other)));
         }
@@ -85,7 +90,7 @@ impl Shrinking {
         self.marks.clear();
         self.marks.insert(vertex);
         let edges = self.graph.incident[vertex].iter().map(|&edge| &self.graph.edges[edge]);
-        budget.spend(40 + edges.clone().map(|edge| 3 * edge.len()).sum::<usize>())?;
+        budget.spend(300 + edges.clone().map(|edge| 10 + 8 * edge.len()).sum::<usize>())?;
         Ok(edges.flatten().copied().filter(|&other| self.marks.insert(other)).collect())
     }
 

@@ -2,8 +2,10 @@
 
 mod clique;
 mod dual;
+mod flow;
 mod minor;
 
 pub(super) use clique::cliques;
 pub(super) use dual::Dual;
+pub(super) use flow::Routing;
 pub(super) use minor::minor;

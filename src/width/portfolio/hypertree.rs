@@ -13,7 +13,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::Context;
 use super::parts::Parts;
-use crate::decomposition::Measure;
+use crate::decomposition::{Fraction, Measure};
 use crate::proof::Claim;
 use crate::width::Technique;
 use crate::width::argument::Argument;
@@ -23,23 +23,30 @@ use crate::width::reduce::Kernel;
 use crate::width::search::{Guide, Outcome, TopDown};
 use crate::width::sparse::{Bag, Sparse};
 use crate::width::tree::{Rooted, shape_of};
+use crate::width::tuning::{LARGEST_SMALL, LONGEST_HYPERTREE_UNIT, OVERDUE_REPAIR, REPAIRS};
 use crate::width::upper::repair_special_condition;
-
-/// Roots that are tried where the hypergraph is too large for the search.
-const REPAIRS: u64 = 8;
-
-/// The most steps for a shortest attempt, so that the other tasks get turns on large inputs too.
-const LONGEST_UNIT: u64 = 50_000_000;
 
 pub(super) struct Hypertree {
     random: ChaCha8Rng,
     attempts: u64,
+    /// The width of the generalized decomposition that was repaired last.
+    repaired: usize,
     search: Option<Box<dyn Attempts>>,
 }
 
 impl Hypertree {
     pub fn new(seed: usize) -> Self {
-        Self { random: ChaCha8Rng::seed_from_u64(seed as u64), attempts: 0, search: None }
+        Self {
+            random: ChaCha8Rng::seed_from_u64(seed as u64),
+            attempts: 0,
+            repaired: usize::MAX,
+            search: None,
+        }
+    }
+
+    /// Whether the parts have become much narrower since the last repair.
+    pub fn is_behind(&self, parts: &Parts) -> bool {
+        (parts.width() as f64) < OVERDUE_REPAIR * self.repaired as f64
     }
 
     /// Makes attempts for about `steps`. Says if more could help.
@@ -58,8 +65,8 @@ impl Hypertree {
         }
         let kernel = parts.kernel.get().expect("it was just made");
         if self.attempts == 0 {
-            let (graph, memory) =
-                (&kernel.0.graph, context.options.memory / (4 * context.threads()));
+            let graph = &kernel.0.graph;
+            let memory = context.options.memory / (4 * context.threads());
             let fits = graph.edges.len() * graph.vertex_count() < memory;
             self.search = with_words!(graph.vertex_count(), W => fits.then(|| Searches::<W>::boxed(graph, memory))).flatten();
         }
@@ -69,24 +76,12 @@ impl Hypertree {
         while budget.spent() < until && !context.is_settled(measure) {
             self.attempts += 1;
             let bags = parts.recent_bags(measure);
-            budget.spend(bags.iter().map(|bag| 40 * bag.len()).sum())?;
-            if measure == Measure::Hw && (self.attempts.is_power_of_two() || self.search.is_none())
+            budget.spend(bags.iter().map(|bag| 500 + 100 * bag.len()).sum())?;
+            let is_large = kernel.0.graph.vertex_count() > LARGEST_SMALL;
+            if measure == Measure::Hw
+                && (self.attempts.is_power_of_two() || is_large || self.is_behind(parts))
             {
-                let below = context
-                    .board
-                    .get(Measure::Hw)
-                    .upper()
-                    .map_or(usize::MAX, |upper| upper.floor());
-                let root = self.pick_root(&bags);
-                let tree = repair_special_condition(
-                    context.graph,
-                    &bags,
-                    root,
-                    below,
-                    context.most_entries(),
-                    budget,
-                )?;
-                tree.into_iter().for_each(|tree| context.board.offer(Measure::Hw, tree));
+                self.repair(context, parts, &bags, budget)?;
             }
             let Some(k) = self.aim(context, measure) else { return Ok(false) };
             if self.attempt(context, kernel, &bags, k, budget)? {
@@ -96,6 +91,30 @@ impl Hypertree {
         Ok(self.search.is_some() || self.attempts < REPAIRS)
     }
 
+    /// Makes a hypertree decomposition on the tree of `bags`, from a large bag or a small one.
+    fn repair(
+        &mut self,
+        context: Context<'_>,
+        parts: &Parts,
+        bags: &[Bag],
+        budget: &mut Budget,
+    ) -> Timed<()> {
+        let below = context.board.get(Measure::Hw).upper().map_or(usize::MAX, Fraction::floor);
+        let floor = parts.width();
+        self.repaired = floor;
+        let root = match self.attempts % 3 {
+            2 => far_end(context.graph.vertex_count(), bags, self.pick_root(bags)),
+            _ => self.pick_root(bags),
+        };
+        let entries = 2 * context.most_entries();
+        let tree =
+            repair_special_condition(context.graph, bags, root, floor, below, entries, budget)?;
+        if let Some(tree) = tree {
+            context.board.offer(Measure::Hw, tree);
+        }
+        Ok(())
+    }
+
     /// The width to search for, unless none could help.
     fn aim(&self, context: Context<'_>, measure: Measure) -> Option<usize> {
         let [hw, ghw, own] =
@@ -103,11 +122,11 @@ impl Hypertree {
         let gain = own.upper()?.ceil() - 1;
         // Attempts at hw aim in turn at the best width that is likely, and at any gain.
         let k = match &context.options.at_most {
-            Some(k) => k.floor().min(gain),
+            Some(k) if self.attempts % 2 == 1 => k.floor().min(gain),
             None if measure == Measure::Hw && self.attempts % 2 == 1 => {
                 hw.lower().max(ghw.upper()?).floor().min(gain)
             }
-            None => gain,
+            _ => gain,
         };
         (k >= hw.lower().floor()).then_some(k)
     }
@@ -146,6 +165,15 @@ impl Hypertree {
         }
         Ok(false)
     }
+}
+
+/// The bag that is farthest from `start` in the tree of `bags`.
+fn far_end(vertices: usize, bags: &[Bag], start: usize) -> usize {
+    let mut depths: Vec<(usize, usize)> = Vec::new();
+    for (bag, parent) in shape_of(vertices, bags.to_vec(), start) {
+        depths.push((parent.map_or(0, |parent| depths[parent].0 + 1), bag));
+    }
+    depths.into_iter().max().map_or(start, |(_, bag)| bag)
 }
 
 /// 1, 1, 2, 1, 1, 2, 4, 1, ...
@@ -202,7 +230,7 @@ impl<const W: usize> Attempts for Searches<W> {
             );
         }
         let unit = (self.graph.vertex_count() * (self.graph.vertex_count() * W * 10 + 3000)) as u64;
-        let found = budget.within(unit.min(LONGEST_UNIT) * length, |budget| {
+        let found = budget.within(unit.min(LONGEST_HYPERTREE_UNIT) * length, |budget| {
             search.decompose(&self.graph, budget)
         })?;
         self.searches.truncate(1);

@@ -5,7 +5,13 @@
 //! 3. For ghw, then hw, then fhw, each thread shares its time among the [`tasks`] on the parts that
 //!    are still too wide. For hw it adds the search in [`hypertree`].
 
+mod anneal;
+mod cliques;
+mod exact;
+mod flows;
 mod hypertree;
+mod improve;
+mod layouts;
 mod minors;
 mod parts;
 mod tasks;
@@ -19,6 +25,7 @@ use super::board::Board;
 use super::budget::{Budget, Timed};
 use super::sparse::Sparse;
 use super::tree::{Covered, decomposition, join_tree};
+use super::tuning::MOST_ENTRIES;
 use super::upper::single_bag;
 use super::{WidthOptions, on_deep_stacks};
 use crate::decomposition::Measure;
@@ -46,7 +53,12 @@ impl Context<'_> {
     /// The most vertices that the bags of a heuristic decomposition may hold in all. It bounds the
     /// memory, and the time of the steps that cannot be interrupted.
     fn most_entries(&self) -> usize {
-        (self.options.memory / 512).min(400_000 + 4 * self.graph.size())
+        (self.options.memory / 512).min(MOST_ENTRIES + 8 * self.graph.size())
+    }
+
+    /// A part's share of that.
+    fn most_entries_for(&self, part: &Sparse) -> usize {
+        self.most_entries() * part.size() / self.graph.size()
     }
 }
 
@@ -61,7 +73,8 @@ pub(super) fn run(graph: &Sparse, board: &Board<'_>, options: &WidthOptions, fir
     let cyclic = || Grounds { vertices: None, steps: Vec::new(), claim: Claim::Cyclic };
     board.raise(Measure::Ghw, &2.into(), Argument::Cyclic, cyclic);
     board.offer(Measure::Hw, single_bag(graph));
-    let (mut first_budget, mut parts) = (Some(first_budget), None);
+    let mut first_budget = Some(first_budget);
+    let mut parts = None;
     let mut workers: Vec<Worker> = (0..context.threads()).map(Worker::new).collect();
     for measure in [Measure::Ghw, Measure::Hw, Measure::Fhw] {
         if options.measures.contains(&measure) && !context.is_settled(measure) {
@@ -89,10 +102,11 @@ fn solve(
     }
     let done = Arc::new(AtomicBool::new(false));
     let budget = budget.or_until(Some(&done));
-    on_deep_stacks(workers, |worker| {
+    let work = |worker: &mut Worker| {
         let _ends_the_others = SetOnDrop(&done);
         let _: Timed<()> = worker.run(context, parts, measure, &mut budget.clone());
-    });
+    };
+    on_deep_stacks(workers.iter_mut().map(|worker| || work(worker)));
     parts.publish(context, measure);
     Ok(())
 }

@@ -1,32 +1,41 @@
 //! The parts of a hypergraph, each with the best decomposition found for it.
 
-use std::any::Any;
+use std::cell::LazyCell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::Context;
+use super::exact::Shared;
 use crate::decomposition::{Fraction, Measure};
 use crate::proof::{Claim, Step};
 use crate::threads::lock;
 use crate::width::Technique;
 use crate::width::argument::{Argument, Grounds};
 use crate::width::budget::{Budget, Timed};
-use crate::width::cover::{Cost, cover_bags};
+use crate::width::cover::{Cost, Whole, cover_tree, tighten};
 use crate::width::lower::Dual;
 use crate::width::reduce::{Kernel, split};
 use crate::width::sparse::{Bag, Derived};
 use crate::width::tree::{Covered, assemble, bags_of, decomposition};
-use crate::width::upper::min_degree;
+use crate::width::upper::{Greed, eliminate};
 
 /// A decomposition of one part.
 pub(super) struct Solution {
     pub width: Fraction,
     pub nodes: Vec<Covered>,
+    /// The vertices in all its bags.
+    entries: u64,
 }
 
 impl Solution {
     pub fn bags(&self) -> Vec<Bag> {
         self.nodes.iter().map(|node| node.bag.clone()).collect()
+    }
+
+    /// Its nodes, each with the edges that have any weight.
+    pub fn wholes(&self) -> Vec<Whole> {
+        let edges = |node: &Covered| node.cover.iter().map(|(edge, _)| *edge).collect();
+        self.nodes.iter().map(|node| Whole { bag: node.bag.clone(), edges: edges(node) }).collect()
     }
 }
 
@@ -38,8 +47,7 @@ pub(super) struct Part {
     best: Mutex<[Option<Arc<Solution>>; 2]>,
     /// The latest bags that are as narrow as the best, which vary as the local search moves.
     pub recent: Mutex<Vec<Bag>>,
-    /// The ledger of the exact search, whose type depends on the size of the part.
-    pub ledger: Mutex<Option<Arc<dyn Any + Send + Sync>>>,
+    pub search: Mutex<Option<Shared>>,
 }
 
 pub(super) struct Parts {
@@ -70,7 +78,8 @@ impl Part {
         argument: Argument,
         proof: impl FnOnce() -> (Vec<Step>, Claim),
     ) {
-        let measure = if self.cost(Measure::Fhw) == cost { Measure::Fhw } else { Measure::Ghw };
+        let is_about_fhw = cost == Cost::Fractional || self.has_whole_covers;
+        let measure = if is_about_fhw { Measure::Fhw } else { Measure::Ghw };
         context.board.raise(measure, lower, argument, || {
             let (mut steps, claim) = proof();
             if measure == Measure::Fhw && cost == Cost::Integral {
@@ -88,23 +97,35 @@ impl Part {
         lock(&self.best)[cost as usize].clone()
     }
 
-    /// Covers the bags, and keeps them if they are narrower than the best. Says if they were.
+    /// Makes the covers cheaper, and keeps the nodes if they are narrower than the best. Says if they were.
     pub fn offer(
         &self,
         cost: Cost,
-        bags: Vec<Bag>,
+        nodes: Vec<Whole>,
         floor: &Fraction,
         thorough: bool,
         budget: &mut Budget,
     ) -> Timed<bool> {
-        let nodes = cover_bags(&self.derived.graph, bags, cost, floor, thorough, budget)?;
+        let nodes = tighten(&self.derived.graph, nodes, cost, floor, thorough, budget)?;
         let width = nodes.iter().map(Covered::weight).max().unwrap_or_default();
         let best = &mut lock(&self.best)[cost as usize];
         let better = best.as_ref().is_none_or(|best| width < best.width);
         if better {
-            *best = Some(Arc::new(Solution { width, nodes }));
+            let entries = nodes.iter().map(|node| node.bag.len() as u64).sum();
+            *best = Some(Arc::new(Solution { width, nodes, entries }));
         }
         Ok(better)
+    }
+
+    fn offer_bags(
+        &self,
+        cost: Cost,
+        bags: Vec<Bag>,
+        floor: &Fraction,
+        budget: &mut Budget,
+    ) -> Timed<bool> {
+        let nodes = cover_tree(&self.derived.graph, bags, floor.floor(), usize::MAX, budget)?;
+        self.offer(cost, nodes.unwrap_or_default(), floor, false, budget)
     }
 }
 
@@ -115,8 +136,13 @@ impl Parts {
         for derived in split.parts {
             let dual = Dual::of(&derived.graph).filter(|_| context.options.uses(Technique::Duals));
             let has_whole_covers = dual.as_ref().is_some_and(Dual::is_bipartite);
-            let (best, recent, ledger) = Default::default();
-            let part = Part { derived, has_whole_covers, best, recent, ledger };
+            let part = Part {
+                derived,
+                has_whole_covers,
+                best: Mutex::default(),
+                recent: Mutex::default(),
+                search: Mutex::default(),
+            };
             if let Some(dual) = dual {
                 let bound = dual.connectivity_bound(1, &mut budget.third()).unwrap_or(0);
                 let proof = || (Vec::new(), Claim::Connectivity);
@@ -128,24 +154,24 @@ impl Parts {
         Ok(Self { ears: split.ears, all, changed: AtomicBool::new(false), kernel: OnceLock::new() })
     }
 
-    /// Gives each part a decomposition for `measure`: from the board's witness, or by minimum degree.
+    /// Gives each part a decomposition for `measure`: from the board's witness, or greedily.
     pub fn start(&self, context: Context<'_>, measure: Measure, budget: &mut Budget) -> Timed<()> {
         let bounds = context.board.get(measure.max(Measure::Ghw));
         if context.options.settled_by(&bounds) && measure != Measure::Hw {
             return Ok(());
         }
         let mut for_elimination = budget.third();
-        for part in self.all.iter().filter(|part| part.known(part.cost(measure)).is_none()) {
-            let (graph, cost) = (&part.derived.graph, part.cost(measure));
-            let bags = match part.known(Cost::Integral) {
-                Some(integral) => integral.bags(),
-                None => min_degree(
-                    graph,
-                    context.most_entries() * graph.size() / context.graph.size(),
-                    &mut for_elimination,
-                ),
-            };
-            part.offer(cost, bags, bounds.lower(), false, budget)?;
+        for part in &self.all {
+            if part.known(Cost::Integral).is_none() {
+                let graph = &part.derived.graph;
+                let entries = context.most_entries_for(graph);
+                let bags = eliminate(graph, Greed::default(), entries, &mut for_elimination);
+                part.offer_bags(Cost::Integral, bags, bounds.lower(), budget)?;
+            }
+            if part.known(part.cost(measure)).is_none() {
+                let nodes = part.best(Cost::Integral).wholes();
+                part.offer(Cost::Fractional, nodes, bounds.lower(), false, budget)?;
+            }
         }
         self.adopt_witness(context, measure, budget)
     }
@@ -158,12 +184,12 @@ impl Parts {
         budget: &mut Budget,
     ) -> Timed<()> {
         let bounds = context.board.get(measure.max(Measure::Ghw));
-        let witness = bounds.decomposition().map(bags_of).unwrap_or_default();
+        let witness = LazyCell::new(|| bounds.decomposition().map(bags_of).unwrap_or_default());
         for part in &self.all {
             let cost = part.cost(measure);
             if bounds.upper().is_some_and(|upper| *upper < part.best(cost).width) {
                 budget.spend(witness.iter().map(|bag| 10 * bag.len()).sum())?;
-                part.offer(cost, part.derived.project(&witness), bounds.lower(), false, budget)?;
+                part.offer_bags(cost, part.derived.project(&witness), bounds.lower(), budget)?;
             }
         }
         self.changed.store(true, Relaxed);
@@ -191,6 +217,16 @@ impl Parts {
         let whole = self.all.iter().all(|part| part.cost(measure) == Cost::Integral);
         let tree = decomposition(assemble(context.graph.vertex_count(), nodes));
         context.board.offer(if whole { Measure::Ghw } else { measure }, tree);
+    }
+
+    /// The width of the parts' best decompositions with whole covers.
+    pub fn width(&self) -> usize {
+        self.all.iter().map(|part| part.best(Cost::Integral).width.floor()).max().unwrap_or(1)
+    }
+
+    /// The vertices in all bags of the parts' best decompositions.
+    pub fn entries(&self, measure: Measure) -> u64 {
+        self.all.iter().map(|part| part.best(part.cost(measure)).entries).sum()
     }
 
     /// The bags of a recent narrow tree decomposition of the whole hypergraph.

@@ -1,9 +1,15 @@
 //! The techniques for ghw and fhw, as tasks that work on one part a turn at a time.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
 
 use super::Context;
+use super::anneal::Anneal;
+use super::cliques::Cliques;
+use super::exact::Exact;
+use super::flows::Flows;
+use super::improve::Improve;
+use super::layouts::Layouts;
 use super::minors::Minors;
 use super::parts::{Part, Parts};
 use crate::decomposition::{Fraction, Measure};
@@ -13,13 +19,10 @@ use crate::threads::lock;
 use crate::width::Technique;
 use crate::width::argument::Argument;
 use crate::width::budget::{Budget, Timed};
-use crate::width::cover::{CLOSE, Cost, Fits, heaviest_packing};
+use crate::width::cover::{Cost, Whole, cover_tree};
 use crate::width::dense::{Dense, with_words};
-use crate::width::lower::cliques;
-use crate::width::search::Outcome;
-use crate::width::search::blocks::{Ledger, Search};
-use crate::width::sparse::Bag;
-use crate::width::upper::LocalSearch;
+use crate::width::sparse::{Bag, Sparse};
+use crate::width::tuning::*;
 
 pub(super) trait Task: Send {
     /// Works for about `steps`. Returns the share of the time that it wants from now on, or `None`
@@ -32,6 +35,31 @@ pub(super) trait Task: Send {
     ) -> Timed<Option<f64>>;
 }
 
+/// A task, and the steps it has had, each divided by its share at the time.
+pub(super) struct Slot {
+    pub task: Box<dyn Task>,
+    pub used: f64,
+}
+
+/// The steps that a task has had, and when they last led to a gain.
+#[derive(Default)]
+pub(super) struct Progress {
+    pub steps: u64,
+    steps_at_gain: u64,
+}
+
+impl Progress {
+    pub fn gain(&mut self) {
+        self.steps_at_gain = self.steps;
+    }
+
+    /// 1, and less the longer it has gone without a gain, beyond `patience` steps.
+    pub fn vigour(&self, patience: u64) -> f64 {
+        let allowed = STALL_FACTOR * self.steps_at_gain + patience;
+        (allowed as f64 / self.steps as f64).powi(2).clamp(STALLED, 1.0)
+    }
+}
+
 /// A part, and the measure that is wanted.
 pub(super) struct Assignment<'a> {
     pub context: Context<'a>,
@@ -42,40 +70,90 @@ pub(super) struct Assignment<'a> {
 }
 
 impl Assignment<'_> {
+    pub fn graph(&self) -> &Sparse {
+        &self.part.derived.graph
+    }
+
     pub fn cost(&self) -> Cost {
         self.part.cost(self.measure)
     }
 
+    pub fn lower(&self) -> Fraction {
+        self.context.board.lower(self.measure)
+    }
+
     /// A width that is good enough for this part: a lower bound on the whole, or the width asked about.
-    fn floor(&self) -> Fraction {
-        let lower = self.context.board.get(self.measure).lower().clone();
-        self.context.options.at_most.clone().map_or(lower.clone(), |k| k.max(lower))
+    pub fn floor(&self) -> Fraction {
+        self.lower().max(self.context.options.at_most.clone().unwrap_or_default())
     }
 
     pub fn is_narrow_enough(&self) -> bool {
         self.part.best(self.cost()).width <= self.floor()
     }
 
-    /// The next lower bound to try for: a step above the floor, and at most the part's width.
-    pub fn limit(&self) -> Fraction {
-        let (floor, width) = (self.floor(), self.part.best(self.cost()).width.clone());
-        let next = match (self.cost(), &self.context.options.at_most) {
-            (Cost::Integral, _) => (floor.floor() + 1).into(),
-            (Cost::Fractional, Some(_)) => [floor, Fraction::new(1, 64)].iter().sum(),
-            (Cost::Fractional, None) if width.to_f64() - floor.to_f64() < 0.8 => return width,
-            (Cost::Fractional, None) => Fraction::new((2.0 * floor.to_f64()) as usize + 1, 2),
-        };
-        next.min(width)
+    /// The highest lower bound that is worth trying for.
+    pub fn top(&self) -> Fraction {
+        let width = self.part.best(self.cost()).width.clone();
+        match (&self.context.options.at_most, self.cost()) {
+            (None, _) => width,
+            (Some(asked), Cost::Integral) => width.min(asked.floor().saturating_add(1).into()),
+            (Some(asked), _) => width.min([asked, &Fraction::new(1, 64)].into_iter().sum()),
+        }
     }
 
-    fn offer(&self, bags: Vec<Bag>, thorough: bool, budget: &mut Budget) -> Timed<()> {
-        if self.part.offer(self.cost(), bags, &self.floor(), thorough, budget)? {
+    /// The next lower bound to try for: `part` of the way to the top, and at least a step.
+    pub fn limit(&self, part: f64) -> Fraction {
+        let lower = self.lower().to_f64();
+        let top = self.top();
+        let stride = part * (top.to_f64() - lower);
+        match self.cost() {
+            Cost::Integral => top.min(((lower + stride.max(1.0)) as usize).into()),
+            Cost::Fractional if top.to_f64() - lower < LAST_FRACTIONAL_STEP && part > 0.0 => top,
+            Cost::Fractional => {
+                top.min(Fraction::new((2.0 * (lower + stride.max(0.75))) as usize, 2))
+            }
+        }
+    }
+
+    pub fn are_bounds_far_apart(&self) -> bool {
+        self.lower().to_f64() + 1.0 < FAR_APART * self.part.best(self.cost()).width.to_f64()
+    }
+
+    /// The share of a technique for large hypergraphs, which is `share` until exact ones are near.
+    pub fn share_while_far(&self, share: f64) -> f64 {
+        let is_in_reach = self.graph().vertex_count() <= LARGEST_SMALL;
+        if is_in_reach && !self.are_bounds_far_apart() { NEAR_SHARE } else { share }
+    }
+
+    /// Offers the bags of a tree decomposition. With `thorough`, their covers are the best.
+    pub fn offer_bags(&self, bags: Vec<Bag>, thorough: bool, budget: &mut Budget) -> Timed<()> {
+        let nodes = cover_tree(self.graph(), bags, self.floor().floor(), usize::MAX, budget)?;
+        self.offer_at(self.cost(), nodes.unwrap_or_default(), thorough, budget)
+    }
+
+    /// Offers a decomposition with whole covers, for ghw and for the measure that is wanted.
+    pub fn offer_whole(&self, nodes: Vec<Whole>, budget: &mut Budget) -> Timed<()> {
+        if self.cost() == Cost::Fractional {
+            self.offer_at(Cost::Fractional, nodes.clone(), false, budget)?;
+        }
+        self.offer_at(Cost::Integral, nodes, false, budget)
+    }
+
+    fn offer_at(
+        &self,
+        cost: Cost,
+        nodes: Vec<Whole>,
+        thorough: bool,
+        budget: &mut Budget,
+    ) -> Timed<()> {
+        if self.part.offer(cost, nodes, &self.floor(), thorough, budget)? {
             lock(&self.part.recent).clear();
             self.parts.changed.store(true, Relaxed);
         }
         Ok(())
     }
 
+    /// `proof` gives the steps from this part, and the claim about what they leave.
     pub fn raise(
         &self,
         lower: &Fraction,
@@ -86,8 +164,13 @@ impl Assignment<'_> {
     }
 
     /// The memory for this part, on all threads.
-    fn memory(&self) -> usize {
+    pub fn memory(&self) -> usize {
         self.context.options.memory / self.open_parts
+    }
+
+    /// The most vertices that the bags of a heuristic decomposition of this part may hold in all.
+    pub fn most_entries(&self) -> usize {
+        self.context.most_entries_for(self.graph())
     }
 
     /// The memory for one task's cache.
@@ -101,178 +184,34 @@ pub(super) fn for_part(
     assignment: &Assignment<'_>,
     seed: u64,
     budget: &mut Budget,
-) -> Timed<Vec<Box<dyn Task>>> {
-    let (graph, uses) =
-        (&assignment.part.derived.graph, |technique| assignment.context.options.uses(technique));
+) -> Timed<Vec<Slot>> {
+    let graph = assignment.graph();
     budget.spend(10 * graph.size())?;
-    let mut tasks: Vec<Box<dyn Task>> = Vec::new();
-    if uses(Technique::Minors) {
-        tasks.push(Box::new(Minors::new(seed, graph)));
-    }
+    let mut slots = Vec::new();
+    let mut add = |technique, delay: f64, make: &dyn Fn() -> Box<dyn Task>| {
+        if assignment.context.options.uses(technique) {
+            slots.push(Slot { task: make(), used: delay });
+        }
+    };
     with_words!(graph.vertex_count(), W => {
         // The edges as bit sets, and as many traces of them.
-        if 8 * size_of::<Bits<W>>() * graph.edges.len() * assignment.context.threads() < assignment.memory() {
+        let bytes = 8 * size_of::<Bits<W>>() * graph.edges.len() * assignment.context.threads();
+        if bytes < assignment.memory() {
             let dense = Arc::new(Dense::<W>::new(graph));
-            if uses(Technique::Cliques) && seed == 0 {
-                tasks.push(Box::new(Cliques { graph: dense.clone(), cliques: cliques(&dense, budget)?, patience: 100_000 }));
+            if seed == 0 {
+                add(Technique::Cliques, 0.0, &|| Box::new(Cliques::new(dense.clone())));
             }
-            if uses(Technique::LocalSearch) {
-                let search = LocalSearch::new(&dense, assignment.cost(), seed, assignment.cache_memory());
-                tasks.push(Box::new(Improve { graph: dense.clone(), search, record: f64::INFINITY, steps: 0, steps_at_gain: 0 }));
-            }
-            if uses(Technique::BlockSearch) {
-                tasks.push(Box::new(Exact { graph: dense, search: None }));
-            }
+            add(Technique::LocalSearch, 0.0, &|| Box::new(Improve::new(dense.clone(), assignment, seed)));
+            add(Technique::BlockSearch, 0.0, &|| Box::new(Exact::new(dense.clone())));
         }
-    });
-    Ok(tasks)
-}
-
-/// Raises the lower bound while a clique costs too much.
-struct Cliques<const W: usize> {
-    graph: Arc<Dense<W>>,
-    cliques: Vec<Bits<W>>,
-    patience: u64,
-}
-
-impl<const W: usize> Cliques<W> {
-    /// Raises the lower bound to what `clique` costs.
-    fn price(
-        &self,
-        assignment: &Assignment<'_>,
-        clique: Bits<W>,
-        budget: &mut Budget,
-    ) -> Timed<()> {
-        let proof = |packing| (vec![Step::Keep(Vec::from_iter(clique))], Claim::Clique { packing });
-        if assignment.cost() == Cost::Fractional {
-            let packing = heaviest_packing(&self.graph, clique, budget)?;
-            assignment.raise(&packing.value(), Argument::Clique, || proof(Some(packing.weights)));
-            return Ok(());
-        }
-        while !assignment.is_narrow_enough() {
-            let limit = assignment.limit();
-            if Fits::new(Cost::Integral, &limit, 0).fits(&self.graph, clique, budget)? {
-                break;
-            }
-            assignment.raise(&limit, Argument::Clique, || proof(None));
-        }
-        Ok(())
+    }; 1 2 4 16);
+    // On a large part, flows give a first lower bound sooner than the others take one turn.
+    let delay = DELAY_PER_ENTRY * graph.size() as f64;
+    add(Technique::Minors, MINOR_DELAY + delay, &|| Box::new(Minors::new(seed, graph)));
+    if graph.vertex_count() >= SMALLEST_LARGE {
+        add(Technique::Layouts, LARGE_DELAY + delay / 2.0, &|| Box::new(Layouts::new(seed)));
+        add(Technique::Flows, LARGE_DELAY, &|| Box::new(Flows::new(seed)));
+        add(Technique::Annealing, LARGE_DELAY + 4.0 * delay, &|| Box::new(Anneal::new(seed)));
     }
-}
-
-impl<const W: usize> Task for Cliques<W> {
-    fn run(
-        &mut self,
-        assignment: &Assignment<'_>,
-        _steps: u64,
-        budget: &mut Budget,
-    ) -> Timed<Option<f64>> {
-        while let Some(&clique) = self.cliques.last().filter(|_| !assignment.is_narrow_enough()) {
-            let attempt = |budget: &mut Budget| self.price(assignment, clique, budget);
-            if budget.within(self.patience, attempt)?.is_none() {
-                self.patience *= 2;
-                return Ok(Some(0.1));
-            }
-            self.cliques.pop();
-        }
-        Ok(None)
-    }
-}
-
-/// Lowers the upper bound by local search.
-struct Improve<const W: usize> {
-    graph: Arc<Dense<W>>,
-    search: LocalSearch<W>,
-    /// The least width that the search has had or been given.
-    record: f64,
-    steps: u64,
-    steps_at_gain: u64,
-}
-
-impl<const W: usize> Task for Improve<W> {
-    fn run(
-        &mut self,
-        assignment: &Assignment<'_>,
-        steps: u64,
-        budget: &mut Budget,
-    ) -> Timed<Option<f64>> {
-        let (best, before) = (assignment.part.best(assignment.cost()), budget.spent());
-        if best.width.to_f64() < self.record - CLOSE {
-            self.search.adopt(&self.graph, &best.bags(), best.width.to_f64(), budget)?;
-            self.record = best.width.to_f64();
-        }
-        self.search.run(&self.graph, self.record, assignment.floor().to_f64(), steps, budget)?;
-        self.steps += budget.spent() - before;
-        if self.search.width() < self.record - CLOSE {
-            (self.record, self.steps_at_gain) = (self.search.width(), self.steps);
-            assignment.offer(self.search.bags(), false, budget)?;
-        } else if assignment.measure == Measure::Hw
-            && self.search.width() < best.width.to_f64() + CLOSE
-        {
-            *lock(&assignment.part.recent) = self.search.bags();
-        }
-        Ok(Some(if self.steps < 3 * self.steps_at_gain + 300_000 { 1.5 } else { 0.25 }))
-    }
-}
-
-/// Decides the next limit by the block search, together with the other threads.
-struct Exact<const W: usize> {
-    graph: Arc<Dense<W>>,
-    search: Option<(Fraction, Search<W>)>,
-}
-
-impl<const W: usize> Exact<W> {
-    /// The ledger for `limit` that the threads share, made anew if they have another.
-    fn ledger(assignment: &Assignment<'_>, limit: &Fraction) -> Arc<Mutex<Ledger<W>>> {
-        let mut shared = lock(&assignment.part.ledger);
-        let held = shared.clone().and_then(|any| any.downcast::<Mutex<Ledger<W>>>().ok());
-        held.filter(|ledger| lock(ledger).is_for(assignment.cost(), limit)).unwrap_or_else(|| {
-            let ledger = Ledger::new(
-                assignment.cost(),
-                limit.clone(),
-                assignment.memory() / 2,
-                assignment.context.threads(),
-            );
-            *shared = Some(ledger.clone());
-            ledger
-        })
-    }
-}
-
-impl<const W: usize> Task for Exact<W> {
-    fn run(
-        &mut self,
-        assignment: &Assignment<'_>,
-        steps: u64,
-        budget: &mut Budget,
-    ) -> Timed<Option<f64>> {
-        let until = budget.spent() + steps;
-        while budget.spent() < until && !assignment.is_narrow_enough() {
-            let limit = assignment.limit();
-            let search = match &mut self.search {
-                Some((held, search)) if *held == limit => search,
-                other => {
-                    let search = Search::new(
-                        &self.graph,
-                        Self::ledger(assignment, &limit),
-                        assignment.cache_memory(),
-                    );
-                    &mut other.insert((limit.clone(), search)).1
-                }
-            };
-            match search.run(&self.graph, until - budget.spent(), budget)? {
-                Outcome::Found(bags) => {
-                    assignment.offer(bags, true, budget)?;
-                    break;
-                }
-                Outcome::Refuted => {
-                    let proof = || (Vec::new(), Claim::NoBlocksFit { root: Vec::new() });
-                    assignment.raise(&limit, Argument::Blocks, proof);
-                }
-                Outcome::Unknown => break,
-                Outcome::OutOfMemory => return Ok(Some(0.01)),
-            }
-        }
-        Ok(Some(1.0))
-    }
+    Ok(slots)
 }

@@ -1,27 +1,16 @@
 //! One thread's turn-taking among its tasks.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::Context;
 use super::hypertree::Hypertree;
 use super::parts::Parts;
-use super::tasks::{self, Assignment, Task};
+use super::tasks::{self, Assignment, Slot};
 use crate::decomposition::Measure;
 use crate::width::Technique;
 use crate::width::budget::{Budget, Timed};
 use crate::width::cover::Cost;
-
-/// The steps of a first turn, and of the longest. Turns grow, so that easy inputs end at once and
-/// hard ones lose little to switching.
-const SHORTEST_TURN: u64 = 30_000;
-const LONGEST_TURN: u64 = 8_000_000;
-
-/// Easy inputs are done with ghw and fhw before the search for hypertrees has earned this many steps.
-const HEAD_START: u64 = 2_000_000;
-
-/// A task, and the steps it has had, each divided by its share at the time.
-struct Slot {
-    task: Box<dyn Task>,
-    used: f64,
-}
+use crate::width::tuning::*;
 
 pub(super) struct Worker {
     number: usize,
@@ -45,7 +34,9 @@ impl Worker {
         self.parts.resize_with(parts.all.len(), || None);
         let mut hypertree = (measure == Measure::Hw || context.options.uses(Technique::Hypertrees))
             .then(|| Hypertree::new(self.number));
-        let (start, mut on_hypertree) = (budget.spent(), 0);
+        let start = budget.spent();
+        let mut on_hypertree = 0;
+        let mut published_at = 0;
         let mut open: Vec<usize> = (0..parts.all.len()).collect();
         open.rotate_left(self.number * parts.all.len() / context.threads());
         while !context.is_settled(measure) {
@@ -65,21 +56,24 @@ impl Worker {
                 }
             }
             open = still_open;
-            parts.publish(context, measure);
+            // Joining and checking a large decomposition takes long, so it is done seldom.
+            let is_due = |at: u64| budget.spent() - at > STEPS_PER_ENTRY * parts.entries(measure);
+            if open.is_empty() || (parts.changed.load(Relaxed) && is_due(published_at)) {
+                parts.publish(context, measure);
+                published_at = budget.spent();
+            }
             let mut busy = !open.is_empty();
             if let Some(hypertree) = &mut hypertree {
                 // While ghw is open its bounds come first, since hw can close only where they do.
-                let share = if !busy {
-                    1.0
-                } else if measure == Measure::Hw {
-                    0.2
-                } else {
-                    0.15
+                let (share, head_start) = match measure {
+                    _ if !busy => (1.0, 0),
+                    Measure::Hw => (HYPERTREE_PART, 0),
+                    _ => (HELPING_HYPERTREE_PART, HYPERTREE_DELAY),
                 };
-                let head_start = if busy && measure != Measure::Hw { HEAD_START } else { 0 };
-                if (on_hypertree + head_start) as f64 <= share * (budget.spent() - start) as f64
-                    && !context.is_settled(measure)
-                {
+                let is_due = (on_hypertree + head_start) as f64
+                    <= share * (budget.spent() - start) as f64
+                    || (measure == Measure::Hw && hypertree.is_behind(parts));
+                if is_due && !context.is_settled(measure) {
                     let before = budget.spent();
                     busy |= hypertree.run(context, parts, measure, turn, budget)?;
                     on_hypertree += budget.spent() - before;
@@ -100,14 +94,14 @@ impl Worker {
         steps: u64,
         budget: &mut Budget,
     ) -> Timed<bool> {
-        let (held, cost) = (&mut self.parts[index], assignment.cost());
+        let held = &mut self.parts[index];
+        let cost = assignment.cost();
         if assignment.is_narrow_enough() {
             *held = None;
             return Ok(false);
         }
         if held.as_ref().is_none_or(|(used, _)| *used != cost) {
-            let tasks = tasks::for_part(assignment, self.number as u64, budget)?;
-            *held = Some((cost, tasks.into_iter().map(|task| Slot { task, used: 0.0 }).collect()));
+            *held = Some((cost, tasks::for_part(assignment, self.number as u64, budget)?));
         }
         let slots = &mut held.as_mut().expect("it was just filled").1;
         let Some(next) = (0..slots.len()).min_by(|&a, &b| slots[a].used.total_cmp(&slots[b].used))
@@ -115,7 +109,8 @@ impl Worker {
             return Ok(false);
         };
         let before = budget.spent();
-        match slots[next].task.run(assignment, steps.max(SHORTEST_TURN), budget)? {
+        let outcome = slots[next].task.run(assignment, steps.max(SHORTEST_TURN), budget);
+        match outcome? {
             Some(share) => {
                 slots[next].used += (budget.spent() - before).max(SHORTEST_TURN) as f64 / share
             }

@@ -1,71 +1,106 @@
-//! Finds the blocks that can stand beside a given one, 64 blocks at a time.
+//! Finds the blocks that can stand beside a given one, 512 blocks at a time.
 
 use crate::hypergraph::bits::Bits;
 use crate::width::dense::Block;
+use crate::width::vector::{LANES, Level};
 
-/// Words of blocks that are tested together.
-const LANES: usize = 4;
+/// A bit for each block of a group.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Bitmap([u64; LANES]);
+
+const GROUP: usize = 64 * LANES;
 
 /// The blocks in the order of their arrival, and for each vertex bitmaps over them.
 pub(super) struct Index<const W: usize> {
     vertices: usize,
     pub blocks: Vec<Block<W>>,
-    /// For each group of `64 * LANES` blocks and each vertex, the blocks with the vertex on their border.
-    borders: Vec<[u64; LANES]>,
-    /// Likewise, the blocks that cannot share a bag with the vertex.
-    refusals: Vec<[u64; LANES]>,
+    /// For each group and each vertex, the blocks with the vertex on their border.
+    borders: Vec<Bitmap>,
+    /// Likewise, the blocks that can share a bag with the vertex.
+    admissions: Vec<Bitmap>,
+    /// The vertices of a query's border, and the others that it refuses.
+    border: Vec<usize>,
+    refused: Vec<usize>,
 }
 
 impl<const W: usize> Index<W> {
     pub fn new(vertices: usize) -> Self {
-        Self { vertices, blocks: Vec::new(), borders: Vec::new(), refusals: Vec::new() }
+        Self {
+            vertices,
+            blocks: Vec::new(),
+            borders: Vec::new(),
+            admissions: Vec::new(),
+            border: Vec::new(),
+            refused: Vec::new(),
+        }
     }
 
-    /// Adds a block that no bag with a vertex of `refused` can have below it.
-    pub fn push(&mut self, block: Block<W>, refused: Bits<W>) {
-        let (group, slot) = (self.blocks.len() / (64 * LANES), self.blocks.len() % (64 * LANES));
-        for (table, set) in [(&mut self.borders, block.border), (&mut self.refusals, refused)] {
-            table.resize((group + 1) * self.vertices, [0; LANES]);
-            set.into_iter().for_each(|vertex| {
-                table[group * self.vertices + vertex][slot / 64] |= 1 << (slot % 64)
-            });
+    /// Adds a block that only bags within `reach` can have below them.
+    pub fn push(&mut self, block: Block<W>, reach: Bits<W>) {
+        let start = self.blocks.len() / GROUP * self.vertices;
+        let slot = self.blocks.len() % GROUP;
+        for (table, set) in [(&mut self.borders, block.border), (&mut self.admissions, reach)] {
+            table.resize(start + self.vertices, Bitmap::default());
+            for vertex in set {
+                table[start + vertex].0[slot / 64] |= 1 << (slot % 64);
+            }
         }
         self.blocks.push(block);
     }
 
-    /// Calls `visit` with each block whose border meets that of `block`, where neither refuses the
-    /// other's border. Returns the steps taken.
+    /// Lists the blocks whose border meets that of `block`, where each border is within the
+    /// other's reach. Returns the steps taken.
     pub fn partners(
-        &self,
+        &mut self,
+        level: Level,
         block: &Block<W>,
         refused: Bits<W>,
-        mut visit: impl FnMut(&Block<W>),
+        found: &mut Vec<Block<W>>,
     ) -> usize {
-        let (border, refused): (Vec<usize>, Vec<usize>) =
-            (block.border.into_iter().collect(), refused.into_iter().collect());
-        let mut steps = 0;
-        let groups =
-            self.borders.chunks_exact(self.vertices).zip(self.refusals.chunks_exact(self.vertices));
-        for (group, (borders, refusals)) in groups.enumerate() {
-            let (mut meets, mut out) = (Bits::<LANES>::EMPTY, Bits::EMPTY);
-            for &vertex in &border {
-                meets |= Bits(borders[vertex]);
-                out |= Bits(refusals[vertex]);
-            }
-            meets -= out;
-            steps += 2 * border.len();
-            for vertices in refused.chunks(8) {
-                if meets.is_empty() {
-                    break;
+        self.border.clear();
+        self.border.extend(block.border);
+        self.refused.clear();
+        self.refused.extend(refused);
+        level.run(
+            #[inline(always)]
+            || {
+                let mut steps = 0;
+                let borders = self.borders.chunks_exact(self.vertices);
+                let admissions = self.admissions.chunks_exact(self.vertices);
+                for (group, (borders, admissions)) in borders.zip(admissions).enumerate() {
+                    for slot in self.sift(borders, admissions, &mut steps) {
+                        let other = self.blocks[group * GROUP + slot];
+                        if other.border.intersects(&block.border)
+                            && !other.inside.intersects(&block.inside)
+                        {
+                            found.push(other);
+                        }
+                        steps += 6 * W;
+                    }
                 }
-                vertices.iter().for_each(|&vertex| meets -= Bits(borders[vertex]));
-                steps += 8;
-            }
-            for slot in meets {
-                visit(&self.blocks[group * 64 * LANES + slot]);
-                steps += 12 * W;
+                steps
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn sift(&self, borders: &[Bitmap], admissions: &[Bitmap], steps: &mut usize) -> Bits<LANES> {
+        let mut left = Bits([u64::MAX; LANES]);
+        for vertices in self.border.chunks(4) {
+            vertices.iter().for_each(|&vertex| left &= Bits(admissions[vertex].0));
+            *steps += 16;
+            if left.is_empty() {
+                return left;
             }
         }
-        steps
+        for vertices in self.refused.chunks(8) {
+            vertices.iter().for_each(|&vertex| left -= Bits(borders[vertex].0));
+            *steps += 32;
+            if left.is_empty() {
+                return left;
+            }
+        }
+        left
     }
 }

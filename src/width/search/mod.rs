@@ -3,14 +3,18 @@
 mod balanced;
 pub(super) mod blocks;
 mod index;
+mod ledger;
 mod moves;
+mod root;
 pub(super) mod subedges;
 mod top_down;
 
 pub(super) use balanced::BalancedSearch;
+pub(super) use ledger::Ledger;
 pub(super) use top_down::{Guide, TopDown};
 
 /// How a search for a decomposition stands.
+#[derive(Debug, PartialEq, Eq)]
 pub(super) enum Outcome<T> {
     Found(T),
     /// There is none.

@@ -77,7 +77,7 @@ impl<const W: usize> Covers<W> {
             let piece = self.pool[level.next];
             level.next += 1;
             let (uncovered, union) = (level.uncovered - piece.set, level.union | piece.set);
-            budget.spend(12 * W)?;
+            budget.spend(40 + 12 * W)?;
             if graph.scattered(uncovered) > spare {
                 continue;
             }
@@ -92,7 +92,7 @@ impl<const W: usize> Covers<W> {
             if uncovered.is_empty() {
                 return Ok(Some(union));
             }
-            budget.spend(5 * later.len() * W)?;
+            budget.spend(100 + 12 * later.len() * W)?;
             let start = self.pool.len();
             for index in later {
                 if self.pool[index].set.intersects(&uncovered) {

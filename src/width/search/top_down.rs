@@ -20,7 +20,7 @@ use super::moves::{Covers, Piece};
 use super::subedges;
 use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Stop, Timed};
-use crate::width::cover::{Fits, SetCover};
+use crate::width::cover::{Fits, Oracle, SetCover};
 use crate::width::dense::{Block, Dense};
 use crate::width::tree::{Covered, Rooted};
 

@@ -55,17 +55,11 @@ impl<const W: usize> Eliminator<W> {
         ties.for_each(|tie| tie.into_iter().for_each(|vertex| self.near[vertex] |= tie));
         let noise = [0.1, 0.5, 1.5, 6.0][self.random.random_range(0..4)];
         let per_neighbour = self.random.random_bool(0.5);
-        let (mut left, mut stale, mut cliques) = (region, region, Vec::<Clique<W>>::new());
+        let mut left = region;
+        let mut stale = region;
+        let mut cliques: Vec<Clique<W>> = Vec::new();
         while !left.is_empty() {
-            for vertex in stale {
-                let near = self.near[vertex];
-                budget.spend(10 + 3 * W * near.len())?;
-                let fill =
-                    near.into_iter().map(|other| (near - self.near[other]).len()).sum::<usize>()
-                        as f32;
-                let fill = if per_neighbour { fill / near.len() as f32 } else { fill };
-                self.scores[vertex] = fill * (1.0 + noise * self.random.random::<f32>());
-            }
+            self.score(graph, stale, noise, per_neighbour, budget)?;
             let Some((bag, cost)) = self.choose(graph, left, aim, budget)? else { return Ok(None) };
             let gone: Bits<W> =
                 bag.into_iter().filter(|&vertex| self.near[vertex].is_subset(&bag)).collect();
@@ -80,6 +74,34 @@ impl<const W: usize> Eliminator<W> {
         Ok(Some(cliques))
     }
 
+    /// Scores each vertex of `stale` by the pairs that its elimination would add.
+    fn score(
+        &mut self,
+        graph: &Dense<W>,
+        stale: Bits<W>,
+        noise: f32,
+        per_neighbour: bool,
+        budget: &mut Budget,
+    ) -> Timed<()> {
+        graph.level.run(
+            #[inline(always)]
+            || {
+                for vertex in stale {
+                    let near = self.near[vertex];
+                    let degree = near.len_inline();
+                    budget.spend(40 + (3 + 2 * W) * degree)?;
+                    let mut fill = 0;
+                    for other in near {
+                        fill += (near - self.near[other]).len_inline();
+                    }
+                    let fill = fill as f32 / if per_neighbour { degree as f32 } else { 1.0 };
+                    self.scores[vertex] = fill * (1.0 + noise * self.random.random::<f32>());
+                }
+                Ok(())
+            },
+        )
+    }
+
     fn choose(
         &mut self,
         graph: &Dense<W>,
@@ -89,7 +111,7 @@ impl<const W: usize> Eliminator<W> {
     ) -> Timed<Option<(Bits<W>, f64)>> {
         let mut best: Option<(Bits<W>, f64)> = None;
         for _ in 0..TRIES {
-            budget.spend(2 * untried.len())?;
+            budget.spend(30 + 6 * untried.len())?;
             let Some(vertex) =
                 untried.into_iter().min_by(|&a, &b| self.scores[a].total_cmp(&self.scores[b]))
             else {

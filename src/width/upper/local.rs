@@ -14,9 +14,7 @@ use crate::width::cover::{CLOSE, Cost, Costs};
 use crate::width::dense::Dense;
 use crate::width::sparse::Bag;
 use crate::width::tree::shape_of;
-
-/// The most nodes that one move replaces.
-const LARGEST_REGION: usize = 120;
+use crate::width::tuning::LARGEST_REGION;
 
 struct Node<const W: usize> {
     bag: Bits<W>,
@@ -38,8 +36,11 @@ pub(in crate::width) struct LocalSearch<const W: usize> {
 
 impl<const W: usize> LocalSearch<W> {
     pub fn new(graph: &Dense<W>, cost: Cost, seed: u64, memory: usize) -> Self {
-        let eliminator =
-            Eliminator::new(graph, Costs::new(cost, memory), ChaCha8Rng::seed_from_u64(seed));
+        let eliminator = Eliminator::new(
+            graph,
+            Costs::new(graph, cost, memory),
+            ChaCha8Rng::seed_from_u64(seed),
+        );
         Self {
             cost,
             eliminator,
@@ -77,13 +78,21 @@ impl<const W: usize> LocalSearch<W> {
                 .between(graph, bag, width - self.window(width), width, budget)?
                 .min(width);
             let position = nodes.len();
-            parent.into_iter().for_each(|parent| nodes[parent].links.push(position));
+            if let Some(parent) = parent {
+                nodes[parent].links.push(position);
+            }
             nodes.push(Node { bag, cost, links: parent.into_iter().collect() });
         }
-        (self.nodes, self.free, self.width) = (nodes, Vec::new(), f64::INFINITY);
-        self.moves_since_start = 0;
+        self.start_from(nodes);
         self.measure();
         Ok(())
+    }
+
+    fn start_from(&mut self, nodes: Vec<Node<W>>) {
+        self.nodes = nodes;
+        self.free.clear();
+        self.width = f64::INFINITY;
+        self.moves_since_start = 0;
     }
 
     /// Makes moves for about `steps`, or until the width is at most `enough`. It starts afresh only
@@ -130,8 +139,7 @@ impl<const W: usize> LocalSearch<W> {
         if let Some(cliques) =
             self.eliminator.triangulate(graph, graph.all, std::iter::empty(), aim, budget)?
         {
-            (self.nodes, self.free, self.width) = (Vec::new(), Vec::new(), f64::INFINITY);
-            self.moves_since_start = 0;
+            self.start_from(Vec::new());
             self.insert(&cliques, &[]);
         }
         Ok(())
@@ -213,7 +221,9 @@ impl<const W: usize> LocalSearch<W> {
                 self.nodes.len() - 1
             });
             (self.nodes[node].bag, self.nodes[node].cost) = (clique.bag, clique.cost);
-            parent.into_iter().for_each(|parent| self.link(node, parent));
+            if let Some(parent) = parent {
+                self.link(node, parent);
+            }
             added.push(node);
         }
         for &node in outside {

@@ -1,0 +1,164 @@
+//! What the threads of one block search share: the feasible blocks, and the jobs that they make.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::hash_map::Entry;
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::root::choose_root;
+use crate::hypergraph::bits::Bits;
+use crate::width::cover::Cost;
+use crate::width::dense::{Block, Dense};
+use crate::width::sparse::Bag;
+use crate::width::tuning::DIVE_EVERY;
+
+#[derive(Clone, Copy)]
+pub(super) enum Job<const W: usize> {
+    /// Try the neighbourhood of each vertex as a bag.
+    Start,
+    /// Enter this block into the log, then combine it.
+    Enter(Block<W>),
+    /// Combine this entry of the log with those before it.
+    Combine(usize),
+}
+
+/// The feasible blocks that wait for their job.
+///
+/// A job pays for its meetings with all earlier blocks, and most where its own border has many
+/// covers. So short borders go first. But now and then the largest block does, which finds a
+/// decomposition early where there is one.
+#[derive(Default)]
+struct Waiting<const W: usize> {
+    blocks: Vec<Option<Block<W>>>,
+    by_border: BinaryHeap<(Reverse<u32>, u32)>,
+    by_size: BinaryHeap<(u32, u32)>,
+    turns: usize,
+    dive_every: usize,
+}
+
+impl<const W: usize> Waiting<W> {
+    fn push(&mut self, block: Block<W>) {
+        let number = self.blocks.len() as u32;
+        self.by_border.push((Reverse(block.border.len() as u32), number));
+        self.by_size.push((block.inside.len() as u32, number));
+        self.blocks.push(Some(block));
+    }
+
+    fn pop(&mut self) -> Option<Block<W>> {
+        self.turns += 1;
+        loop {
+            let number = match self.turns % self.dive_every {
+                0 => self.by_size.pop()?.1,
+                _ => self.by_border.pop()?.1,
+            };
+            if let Some(block) = self.blocks[number as usize].take() {
+                return Some(block);
+            }
+        }
+    }
+}
+
+pub(in crate::width) struct Ledger<const W: usize> {
+    /// A clique. No block meets it, so it lies in the top bag.
+    pub(super) root: Bits<W>,
+    most_blocks: usize,
+    /// The bag that heads each feasible block, by its inside.
+    feasible: FxHashMap<Bits<W>, Bits<W>>,
+    waiting: Waiting<W>,
+    pub(super) interrupted: Vec<Job<W>>,
+    pub(super) running: usize,
+    /// Each block that has had a job, and the vertices that a bag above it may hold.
+    pub(super) log: Vec<(Block<W>, Bits<W>)>,
+    /// A bag that leaves only feasible blocks.
+    top: Option<Bits<W>>,
+    /// With this, the search goes on past a decomposition, and all its bags are gathered here.
+    collected: Option<FxHashSet<Bits<W>>>,
+}
+
+impl<const W: usize> Ledger<W> {
+    /// A search within `memory` bytes on all `threads`.
+    pub fn new(graph: &Dense<W>, cost: Cost, memory: usize, threads: usize) -> Arc<Mutex<Self>> {
+        // A simplex gains most where each bag is like the last, as along a dive.
+        let dive_every = if cost == Cost::Fractional { 1 } else { DIVE_EVERY };
+        // A block's share of the tables, which may all be half empty and in the middle of doubling.
+        let most_blocks = memory / (3 * (size_of::<Bits<W>>() * (8 + 5 * threads) + 24));
+        Arc::new(Mutex::new(Self {
+            root: choose_root(graph),
+            most_blocks,
+            feasible: FxHashMap::default(),
+            waiting: Waiting { dive_every, ..Waiting::default() },
+            interrupted: vec![Job::Start],
+            running: 0,
+            log: Vec::new(),
+            top: None,
+            collected: None,
+        }))
+    }
+
+    /// Makes the search list the bags of all decompositions, and end as if there were none.
+    pub fn collect_bags(&mut self) {
+        self.collected = Some(FxHashSet::default());
+    }
+
+    pub(super) fn collects(&self) -> bool {
+        self.collected.is_some()
+    }
+
+    pub fn collected(&self) -> Vec<Bits<W>> {
+        self.collected.iter().flatten().copied().collect()
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.feasible.len() + self.collected.as_ref().map_or(0, FxHashSet::len) > self.most_blocks
+    }
+
+    pub(super) fn is_decomposed(&self) -> bool {
+        self.top.is_some()
+    }
+
+    pub(super) fn next_job(&mut self) -> Option<Job<W>> {
+        let job = self.interrupted.pop().or_else(|| Some(Job::Enter(self.waiting.pop()?)))?;
+        self.running += 1;
+        Some(job)
+    }
+
+    /// Records what follows from `bag`, which fits and leaves `rest` besides some feasible blocks.
+    pub(super) fn record(&mut self, all: Bits<W>, bag: Bits<W>, rest: &[Block<W>]) {
+        let is_unknown = |block: &&Block<W>| {
+            block.inside.intersects(&self.root) || !self.feasible.contains_key(&block.inside)
+        };
+        let unknown = rest.iter().filter(is_unknown).map(|block| block.border);
+        let needed = unknown.fold(Bits::EMPTY, |all, border| all | border);
+        if let Some(collected) = &mut self.collected {
+            collected.insert(bag);
+        } else if needed.is_empty() {
+            self.top = Some(bag);
+            return;
+        }
+        for outer in rest.iter().filter(|outer| needed.is_subset(&outer.border)) {
+            let beyond = rest.iter().filter(|block| block.border.is_subset(&outer.border));
+            let beyond = beyond.fold(Bits::EMPTY, |all, block| all | block.inside);
+            let inside = all - outer.border - beyond;
+            let is_lesser = !inside.intersects(&self.root)
+                && (beyond.intersects(&self.root) || inside.len() <= beyond.len());
+            if is_lesser && let Entry::Vacant(entry) = self.feasible.entry(inside) {
+                entry.insert(bag);
+                self.waiting.push(Block { inside, border: outer.border });
+            }
+        }
+    }
+
+    /// The bags of a decomposition, once there is one.
+    pub(super) fn bags(&self, graph: &Dense<W>) -> Option<Vec<Bag>> {
+        let mut bags = Vec::new();
+        let mut open = vec![(graph.all, self.top?)];
+        while let Some((inside, bag)) = open.pop() {
+            bags.push(bag.into_iter().collect());
+            let below = graph.components(inside - bag);
+            open.extend(below.map(|block| (block.inside, self.feasible[&block.inside])));
+        }
+        Some(bags)
+    }
+}
