@@ -1,6 +1,6 @@
 //! The three widths straight from their definitions, for up to about ten vertices.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
@@ -21,7 +21,7 @@ fn component(edges: &[u32], start: u32, within: u32) -> u32 {
     if next == start { start } else { component(edges, next, within) }
 }
 
-fn integral_cover(edges: &[u32], bag: u32) -> f64 {
+pub fn integral_cover(edges: &[u32], bag: u32) -> f64 {
     let holders = edges.iter().filter(|edge| *edge & bag & bag.wrapping_neg() != 0);
     holders.map(|edge| 1.0 + integral_cover(edges, bag & !edge)).reduce(f64::min).unwrap_or(0.0)
 }
@@ -91,4 +91,33 @@ pub fn widths(graph: &Hypergraph) -> [f64; 3] {
         by_elimination(graph, integral_cover),
         by_elimination(graph, fractional_cover),
     ]
+}
+
+/// The least fractional width of the bags of a hypertree decomposition of width `k`.
+pub fn best_improved(graph: &Hypergraph, k: usize) -> f64 {
+    fn best(edges: &[u32], moves: &[u32], free: u32, known: &mut HashMap<u32, f64>) -> f64 {
+        if let Some(&width) = known.get(&free) {
+            return width;
+        }
+        let whole = around(edges, free);
+        let allowed =
+            moves.iter().filter(|taken| whole & !free & !*taken == 0 && *taken & free != 0);
+        let mut least = f64::INFINITY;
+        for taken in allowed {
+            let parts =
+                members(free & !taken).map(|vertex| component(edges, 1 << vertex, free & !taken));
+            let below = parts.map(|part| best(edges, moves, part, known)).fold(0.0, f64::max);
+            if below < least {
+                least = least.min(below.max(fractional_cover(edges, taken & whole)));
+            }
+        }
+        known.insert(free, least);
+        least
+    }
+    let edges = masks(graph);
+    let mut moves = BTreeSet::from([0]);
+    for _ in 0..k {
+        moves = moves.iter().flat_map(|taken| edges.iter().map(move |edge| taken | edge)).collect();
+    }
+    best(&edges, &Vec::from_iter(moves), (1 << graph.vertex_count()) - 1, &mut HashMap::new())
 }

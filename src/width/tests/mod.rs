@@ -1,6 +1,8 @@
 //! Holds each search and each lower bound against brute force. No test looks at a clock.
 
 mod brute_force;
+mod covers;
+mod large;
 mod proofs;
 
 use std::collections::BTreeSet;
@@ -198,9 +200,28 @@ fn the_fractional_algorithms_lie_between_fhw_and_hw_and_cover_their_bags_best() 
             least
         });
         assert!(best <= simple + 1e-6 && simple <= truth[0] + 1e-6);
+        if graph.vertex_count() <= 7 {
+            let expected = brute_force::best_improved(graph, truth[0] as usize);
+            assert!((best - expected).abs() < 1e-6, "{best} for {expected}: {:?}", masks(graph));
+        }
         gains += usize::from(best < simple - 1e-6);
     }
     assert!(gains > 0);
+}
+
+#[test]
+fn the_fractional_algorithms_cover_the_bags_of_a_hypertree_decomposition() {
+    // The special condition keeps x and y in the bag, so its best cover is not that of a, b and c.
+    let graph = Hypergraph::from_edges([
+        ("R", ["a", "b", "x"]),
+        ("S", ["b", "c", "y"]),
+        ("T", ["c", "a", "z"]),
+    ]);
+    for algorithm in [Algorithm::ImproveHd, Algorithm::FracImproveHd] {
+        let named = WidthOptions { algorithm: Some(algorithm), ..options() };
+        assert_eq!(widths(&graph, &named)[2].upper(), Some(&2.into()));
+    }
+    assert_eq!(widths(&graph, &options())[2].to_string(), "fhw = 3/2");
 }
 
 #[test]
@@ -316,7 +337,8 @@ fn the_connectivity_bound_is_that_of_the_smallest_cut() {
 
 #[test]
 fn no_minor_is_wider_than_its_hypergraph() {
-    let (mut random, mut as_wide) = (seeded(10), 0);
+    let mut random = seeded(10);
+    let mut as_wide = 0;
     for (at, (graph, truth)) in CASES.iter().enumerate() {
         let size = graph.vertex_count().saturating_sub(1 + at % 3).max(1);
         let small =
@@ -332,7 +354,8 @@ fn no_minor_is_wider_than_its_hypergraph() {
 
 #[test]
 fn the_bounds_from_minors_agree_with_the_block_search_on_larger_inputs() {
-    let (mut random, mut exact) = (seeded(12), 0);
+    let mut random = seeded(12);
+    let mut exact = 0;
     for at in 0..16 {
         let arcs: Vec<(usize, usize)> =
             (0..40).map(|arc| (arc % 22, (arc + random.random_range(1..22)) % 22)).collect();
