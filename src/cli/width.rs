@@ -149,16 +149,19 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
 
 /// The bounds, which the progress line shows while they move. A panic costs only this hypergraph.
 fn search(extracted: &Extracted, options: &WidthOptions, console: &Console) -> Vec<Bounds> {
-    let bar = console.bar("searching", options.measures.len() as u64, false);
+    if let Some(why) = options.algorithm.and_then(|named| named.refusal(&extracted.hypergraph)) {
+        console.error(format!("{}: {why}; leave --algorithm out", extracted.source));
+        return Vec::new();
+    }
     let latest = Mutex::new(BTreeMap::new());
     let show = |bounds: &Bounds| {
         let mut latest = lock(&latest);
         latest.insert(bounds.measure(), bounds.to_string());
         let all: Vec<&str> = latest.values().map(String::as_str).collect();
-        bar.set_message(format!("{}  {}", all.join(", "), printable(&extracted.name)));
+        console.status(format!("{}  {}", all.join(", "), printable(&extracted.name)));
     };
     let found = contain(|| widths_observed(&extracted.hypergraph, options, &show));
-    bar.finish_and_clear();
+    console.status(String::new());
     found
         .inspect_err(|panic| console.error(format!("{}: {panic}", extracted.source)))
         .unwrap_or_default()
