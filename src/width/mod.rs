@@ -9,6 +9,7 @@ mod dense;
 mod lower;
 mod named;
 mod options;
+mod plan;
 mod portfolio;
 mod reduce;
 mod search;
@@ -24,6 +25,7 @@ pub(crate) use argument::explain_argument;
 pub use bounds::Bounds;
 pub(crate) use options::Technique;
 pub use options::{Algorithm, WidthOptions};
+pub use plan::{Plan, PlanOptions, plan};
 
 use crate::hypergraph::Hypergraph;
 use board::Board;
