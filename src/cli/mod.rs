@@ -15,6 +15,7 @@ mod ingest;
 mod input_flags;
 mod manual;
 mod merge;
+mod plan;
 mod remove;
 mod report;
 mod search_flags;
@@ -56,6 +57,7 @@ enum Command {
     Explain(explain::Args),
     Stats(stats::Args),
     Width(width::Args),
+    Plan(plan::Args),
     Check(check::Args),
     Generate(generate::Args),
     Export(export::Args),
@@ -79,6 +81,7 @@ impl Command {
             Self::Explain(args) => explain::run(args, console),
             Self::Stats(args) => stats::run(args, console),
             Self::Width(args) => width::run(args, console),
+            Self::Plan(args) => plan::run(args, console),
             Self::Check(args) => check::run(args, console),
             Self::Generate(args) => generate::run(args, console),
             Self::Export(args) => export::run(args, console),

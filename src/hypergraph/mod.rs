@@ -32,6 +32,8 @@ pub struct Hypergraph {
     /// For `r(a,b), s(b,a)` this is `[("s", Some(r))]`; an empty edge has `None`.
     dropped: Vec<(Box<str>, Option<EdgeId>)>,
     numbering: Option<(usize, usize)>,
+    /// Where they were recorded, the tables of the edges, and then those of the dropped ones.
+    tables: Vec<Option<Box<str>>>,
 }
 
 impl Hypergraph {
@@ -121,6 +123,20 @@ impl Hypergraph {
     /// Decompositions from other tools may name them.
     pub(crate) fn dropped_edges(&self) -> impl Iterator<Item = (&str, Option<EdgeId>)> {
         self.dropped.iter().map(|(name, kept)| (&**name, *kept))
+    }
+
+    /// The names of the edges, and then those of the dropped ones.
+    pub(crate) fn source_names(&self) -> impl Iterator<Item = &str> {
+        self.edge_names.iter().chain(self.dropped.iter().map(|(name, _)| name)).map(|name| &**name)
+    }
+
+    /// In the order of [`Self::source_names`].
+    pub(crate) fn with_tables(self, tables: Vec<Option<Box<str>>>) -> Self {
+        Self { tables, ..self }
+    }
+
+    pub(crate) fn table(&self, source_position: usize) -> Option<&str> {
+        self.tables.get(source_position)?.as_deref()
     }
 }
 

@@ -57,6 +57,7 @@ async fn walk_through(browser: Client, url: String, downloads: std::path::PathBu
     find(&browser, "[title='Zoom in']").await.click().await.unwrap();
     assert!(width().await > 1.4 * before);
     assert!(text(&browser, "#proofs").await.contains("So fhw is at least 3/2"));
+    assert!(text(&browser, "#plan").await.contains("filtered by"));
     find(&browser, "#matrix").await.click().await.unwrap();
     find(&browser, ".picture .cells").await;
 

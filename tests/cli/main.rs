@@ -16,6 +16,7 @@ mod limits;
 mod logs;
 mod manual;
 mod masking;
+mod plans;
 mod reference;
 mod report;
 mod sql;

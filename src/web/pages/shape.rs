@@ -1,16 +1,19 @@
 //! What the pages show of one hypergraph, in the dataset or in an analysis: its figures, its
-//! drawing, a decomposition, and why its bounds hold.
+//! drawing, a decomposition, a plan, and why its bounds hold.
+
+use std::time::Duration;
 
 use askama::Template;
 
 use crate::decomposition::{Decomposition, Measure};
 use crate::drawing::{self, View};
 use crate::hypergraph::Hypergraph;
+use crate::planning::Plans;
 use crate::properties::Properties;
 use crate::text::grouped;
 use crate::web::Refusal;
 use crate::web::listing::Parameters;
-use crate::width::Bounds;
+use crate::width::{Bounds, PlanOptions};
 
 pub(super) struct Subject<'a> {
     pub name: &'a str,
@@ -37,6 +40,8 @@ pub(super) struct Shape {
     offers_drawing: bool,
     measure: Measure,
     tree: Option<Tree>,
+    /// For a query.
+    plan: Option<ConnectedPlan>,
 }
 
 struct Width {
@@ -44,6 +49,30 @@ struct Width {
     /// The proof in words.
     reasons: Option<String>,
     is_checked: bool,
+}
+
+struct ConnectedPlan {
+    cost: f64,
+    is_optimal: bool,
+    outline: String,
+}
+
+impl ConnectedPlan {
+    fn of(graph: &Hypergraph) -> Option<Self> {
+        let options = PlanOptions {
+            connected: true,
+            timeout: Duration::from_millis(300),
+            memory: 128 << 20,
+            ..PlanOptions::default()
+        };
+        let found = Plans::of(graph, None, &options).ok()?;
+        let plan = found.plans.first()?;
+        Some(Self {
+            cost: plan.cost,
+            is_optimal: plan.optimal,
+            outline: found.outline(plan).join("\n"),
+        })
+    }
 }
 
 struct Tree {
@@ -70,12 +99,12 @@ pub(super) fn range(bounds: &Bounds) -> String {
 impl Shape {
     pub fn of(subject: Subject<'_>, parameters: &Parameters) -> Result<Self, Refusal> {
         let Subject { name, graph, properties, bounds, checked, is_query, files } = subject;
-        let _ = is_query;
         let measure = parameters.choice("measure")?.unwrap_or(Measure::Hw);
         let wanted = parameters.choice("view")?.unwrap_or_default();
         let (picture, view) = drawing::inline(name, graph, wanted);
         let shown = bounds.iter().find(|bounds| bounds.measure() == measure);
         let tree = shown.and_then(Bounds::decomposition).map(|tree| Tree::of(graph, tree));
+        let plan = is_query.then(|| ConnectedPlan::of(graph)).flatten();
         let width = |bounds: Bounds| Width {
             reasons: bounds.proof().map(|proof| proof.explain(graph).join(" ")),
             is_checked: checked[bounds.measure() as usize],
@@ -92,6 +121,7 @@ impl Shape {
             offers_drawing: view == wanted,
             measure,
             tree,
+            plan,
         })
     }
 }

@@ -98,11 +98,18 @@ impl Walk<'_> {
                 }
             }
         };
-        merger.hypergraph(
-            edges
-                .iter()
-                .map(|&edge| (self.edges[edge].name.shown("file"), &self.edges[edge].vertices[..])),
-            name,
-        )
+        let members = || edges.iter().map(|&edge| &self.edges[edge].vertices[..]);
+        let names = edges.iter().map(|&edge| self.edges[edge].name.shown("file"));
+        let graph = merger.hypergraph(names.zip(members()), name);
+        if !self.environment.settings.explain {
+            return graph;
+        }
+        // The same with numbers for names shows where each edge went.
+        let numbers: Vec<String> = edges.iter().map(usize::to_string).collect();
+        let numbered = merger.hypergraph(numbers.iter().map(String::as_str).zip(members()), name);
+        let table = |number: &str| {
+            Some(self.edges[number.parse::<usize>().ok()?].source?.shown("file").into())
+        };
+        graph.with_tables(numbered.source_names().map(table).collect())
     }
 }

@@ -107,6 +107,8 @@ struct Edge<'a> {
     vertices: Vec<usize>,
     /// The key of the table, if only its uses show which columns it has.
     table: Option<u64>,
+    /// The table that it stands for, if any.
+    source: Option<&'a Name>,
 }
 
 struct Vertex<'a> {

@@ -29,7 +29,7 @@ impl<'a> Walk<'a> {
         node: Option<usize>,
     ) -> Relation<'a> {
         let edge = self.edges.len();
-        self.edges.push(Edge { name, node, vertices: Vec::new(), table: None });
+        self.edges.push(Edge { name, node, vertices: Vec::new(), table: None, source: None });
         let fields = columns
             .into_iter()
             .map(|column| Field::new(column, Some(self.vertex(Some(edge), column))))
@@ -189,6 +189,7 @@ impl<'a> Walk<'a> {
         );
         if let Some(edge) = self.edges.last_mut() {
             edge.table = is_open.then_some(name.key);
+            edge.source = Some(name);
         }
         let shown = name.shown("file");
         if self.out.table_names.len() < 200
