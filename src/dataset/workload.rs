@@ -37,7 +37,7 @@ pub(crate) struct Share {
 pub(crate) struct Workload {
     /// By the lower and the upper bound. Statements with no hypergraph are left out.
     pub widths: BTreeMap<(i64, Option<i64>), Share>,
-    /// The statements that join each table to another.
+    /// The statements with a join that name each table.
     pub tables: FxHashMap<String, Split>,
     /// By hours since 1970.
     pub hours: BTreeMap<i64, Split>,
@@ -47,11 +47,11 @@ impl Dataset {
     pub fn workload(&self) -> Result<Workload> {
         let mut workload = Workload::default();
         let sql = "SELECT max(s.count, 1), coalesce(s.total_ms, 0), s.cyclic, s.incomplete, t.tables, max(coalesce(hw_lower, 1)),
-                iif(count(hw_upper) = count(*), max(hw_upper), NULL)
+                iif(count(hw_upper) = count(*), max(hw_upper), NULL), max(edges) > 1
             FROM statements s CROSS JOIN texts t ON t.id = s.id CROSS JOIN occurrences o ON o.statement = s.id
                 CROSS JOIN hypergraphs h ON h.id = o.hypergraph GROUP BY s.id";
         self.each(sql, [], |row| {
-            let (count, milliseconds, is_cyclic, is_incomplete, tables, lower, upper): (
+            let (count, milliseconds, is_cyclic, is_incomplete, tables, lower, upper, has_join): (
                 i64,
                 f64,
                 bool,
@@ -59,6 +59,7 @@ impl Dataset {
                 String,
                 i64,
                 Option<i64>,
+                bool,
             ) = row.try_into()?;
             let load = Load { count: count as u64, milliseconds };
             let share = workload
@@ -68,7 +69,7 @@ impl Dataset {
             share.statements += 1;
             share.load.add(load);
             share.incomplete.add(if is_incomplete { load } else { Load::default() });
-            for table in tables.split(", ").filter(|_| tables.contains(", ")) {
+            for table in tables.split_terminator(", ").filter(|_| has_join) {
                 workload.tables.entry(table.to_owned()).or_default().add(load, is_cyclic);
             }
             Ok(())

@@ -37,7 +37,18 @@ fn pairs(neighbours: &[Vec<usize>]) -> Vec<(usize, usize, f64)> {
 pub(super) fn scatter(neighbours: &[Vec<usize>], unit: f64) -> Vec<Point> {
     let (_, mut points) =
         descend(neighbours.len(), &mut pairs(neighbours), &mut ChaCha8Rng::seed_from_u64(0));
-    turn_level(&mut points, unit);
+    // Four times an angle is the same for all links of a grid, so this sets one upright.
+    let links =
+        neighbours.iter().enumerate().flat_map(|(a, near)| near.iter().map(move |&b| (a, b)));
+    let angles = links
+        .filter(|(a, b)| a < b)
+        .map(|(a, b)| 4.0 * (points[a][1] - points[b][1]).atan2(points[a][0] - points[b][0]));
+    let (sin, cos) =
+        angles.fold((0.0, 0.0), |(sin, cos), angle: f64| (sin + angle.sin(), cos + angle.cos()));
+    let (sin, cos) = (f64::atan2(sin, cos) / 4.0).sin_cos();
+    points
+        .iter_mut()
+        .for_each(|[x, y]| (*x, *y) = (unit * (*x * cos + *y * sin), unit * (*y * cos - *x * sin)));
     points
 }
 

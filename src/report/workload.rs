@@ -215,7 +215,7 @@ fn tables(workload: &Workload, whole: Load) -> Option<Section> {
         split_header("table", is_timed),
         tables.iter().map(row),
     );
-    let lead = "The executions of statements that name the table beside another.";
+    let lead = "The executions of statements that have a join and name the table.";
     (!tables.is_empty())
         .then(|| Section::new("tables", "Tables", lead, vec![Panel::of(table).wide()]))
 }
