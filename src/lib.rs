@@ -30,9 +30,25 @@
 //! assert_eq!(widths(&triangle, &options)[0].to_string(), "fhw = 3/2");
 //! ```
 //!
+//! # Plans
+//!
+//! [`plan`] gives the decompositions that are cheapest to evaluate.
+//!
+//! ```
+//! use hyperbench::{Hypergraph, PlanOptions, plan};
+//!
+//! let triangle = Hypergraph::from_edges([("r", ["a", "b"]), ("s", ["b", "c"]), ("t", ["c", "a"])]);
+//! let mut options = PlanOptions::default();
+//! options.sizes = Some(vec![10.0, 20.0, 1000.0]);
+//! options.connected = true;
+//! assert_eq!(plan(&triangle, &options)?[0].cost, 200.0);
+//! # Ok::<(), hyperbench::Error>(())
+//! ```
+//!
 //! # Checking a decomposition
 //!
-//! [`check`] holds a [`Decomposition`] from any solver against the definitions.
+//! [`check`] holds a [`Decomposition`] from any solver against the definitions, and [`check_proof`]
+//! does that for the [`Proof`] of a lower bound.
 //!
 //! ```
 //! use hyperbench::{Decomposition, Hypergraph, Measure, Node, check};
@@ -47,43 +63,72 @@
 //! assert!(violation.to_string().contains("no bag holds all of edge s"));
 //! ```
 
-#[doc(hidden)]
-pub mod cli;
-mod corpus;
-mod dataset;
+// A build with fewer features leaves some helpers of the full one unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod decomposition;
-mod drawing;
 mod error;
-mod export;
-mod extract;
-mod files;
-mod formats;
-#[cfg(any(fuzzing, test))]
-#[doc(hidden)]
-pub mod fuzzing;
-mod generate;
 mod hypergraph;
-mod input;
-mod isomorphism;
-mod logs;
-mod pipeline;
-mod progress;
 mod proof;
 mod properties;
-mod report;
 #[cfg(test)]
 mod testing;
-mod text;
 mod threads;
-mod web;
 mod width;
+
+#[cfg(feature = "extract")]
+mod extract;
+#[cfg(feature = "extract")]
+mod formats;
+#[cfg(feature = "extract")]
+mod input;
+#[cfg(feature = "extract")]
+mod logs;
+#[cfg(feature = "extract")]
+mod text;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod bindings;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod corpus;
+#[cfg(feature = "cli")]
+mod dataset;
+#[cfg(feature = "cli")]
+mod drawing;
+#[cfg(feature = "cli")]
+mod export;
+#[cfg(feature = "cli")]
+mod files;
+#[cfg(feature = "cli")]
+mod generate;
+#[cfg(feature = "cli")]
+mod isomorphism;
+#[cfg(feature = "cli")]
+mod pipeline;
+#[cfg(feature = "cli")]
+mod planning;
+#[cfg(feature = "cli")]
+mod progress;
+#[cfg(feature = "cli")]
+mod report;
+#[cfg(feature = "cli")]
+mod web;
+
+#[cfg(all(feature = "extract", any(fuzzing, test)))]
+#[doc(hidden)]
+pub mod fuzzing;
 
 pub use decomposition::{Decomposition, Fraction, Measure, Node, Violation, check};
 pub use error::Error;
+#[cfg(feature = "extract")]
 pub use extract::{
     Dialect, ExtractOptions, Extracted, Extraction, Problem, Severity, extract, extract_text,
 };
 pub use hypergraph::{EdgeId, Hypergraph, VertexId};
-pub use proof::Proof;
+pub use proof::{CheckLimits, Proof, Verdict, check_proof};
 pub use properties::Properties;
-pub use width::{Algorithm, Bounds, WidthOptions, widths};
+pub use width::{Algorithm, Bounds, Plan, PlanOptions, WidthOptions, plan, widths};

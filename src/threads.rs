@@ -29,11 +29,13 @@ pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 const STACK: usize = 64 << 20;
 
 /// Runs one level of a recursion, on a new piece of stack if this one is nearly full.
+#[cfg(feature = "extract")]
 pub(crate) fn deep<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(512 << 10, 8 << 20, work)
 }
 
 /// Runs `work` with at least so many bytes of stack, for recursion in other crates.
+#[cfg(feature = "extract")]
 pub(crate) fn with_stack<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(bytes, bytes, work)
 }

@@ -44,6 +44,10 @@ impl Table {
 }
 
 impl Dataset {
+    pub fn columns(&self, table: Table) -> Vec<&'static str> {
+        table.columns(self.format)
+    }
+
     /// The rows of a table that belong to the chosen hypergraphs. Problems belong to collections.
     pub fn each_row(
         &self,

@@ -60,6 +60,7 @@ impl Fraction {
     }
 
     /// A JSON number: whole where the value is.
+    #[cfg(feature = "extract")]
     pub(crate) fn to_json(&self) -> serde_json::Value {
         self.to_whole().map_or_else(|| self.to_f64().into(), Into::into)
     }

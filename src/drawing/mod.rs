@@ -65,6 +65,16 @@ pub(crate) fn standalone(name: &str, graph: &Hypergraph) -> String {
     svg(&format!("The hypergraph {name}"), picture(graph, View::Drawing).0, &head) + "\n"
 }
 
+/// `None` if there are too many nodes to read.
+pub(crate) fn standalone_tree(
+    graph: &Hypergraph,
+    decomposition: &crate::Decomposition,
+) -> Option<String> {
+    let head =
+        format!(r#"><style>{STYLE}</style><rect class="paper" width="100%" height="100%"/>"#);
+    Some(tree(graph, decomposition)?.replacen('>', &head, 1))
+}
+
 /// East Asian characters and emoji take two cells.
 fn cells(c: char) -> usize {
     if c >= '\u{2e80}' { 2 } else { 1 }

@@ -10,19 +10,23 @@ use crate::hypergraph::Hypergraph;
 
 /// The outcome of a check.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
+#[non_exhaustive]
+pub enum Verdict {
     /// The width `measure`, and each larger one, is at least `bound`.
     Establishes {
+        /// The width that the proof is about.
         measure: Measure,
+        /// Its lower bound.
         bound: Fraction,
     },
     /// A limit ended the check, which says nothing of the proof.
     NotChecked(String),
+    /// The step or claim that fails.
     Invalid(String),
 }
 
 /// Checks that `proof` shows the bound that it states, for `graph`.
-pub(crate) fn check_proof(graph: &Hypergraph, proof: &Proof, limits: &CheckLimits) -> Verdict {
+pub fn check_proof(graph: &Hypergraph, proof: &Proof, limits: &CheckLimits) -> Verdict {
     /// The searches recurse once for each vertex. Only the pages that are touched take memory.
     const STACK: usize = 256 << 20;
     let work = || check(graph, proof, &mut Meter::new(limits));

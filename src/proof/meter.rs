@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 
 /// What a check may use.
 #[derive(Clone, Debug)]
-pub(crate) struct CheckLimits {
+#[non_exhaustive]
+pub struct CheckLimits {
+    /// By default none.
     pub timeout: Duration,
     /// In bytes.
     pub memory: usize,

@@ -19,8 +19,8 @@ mod sets;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use check::{Verdict, check_proof};
-pub(crate) use meter::CheckLimits;
+pub use check::{Verdict, check_proof};
+pub use meter::CheckLimits;
 
 use crate::decomposition::{Fraction, Measure};
 use crate::hypergraph::VertexId;

@@ -129,6 +129,7 @@ impl Bounds {
     }
 
     /// A line of `width --json`.
+    #[cfg(feature = "extract")]
     pub(crate) fn to_json(
         &self,
         name: &str,
@@ -154,6 +155,7 @@ impl Bounds {
     }
 
     /// A line of `width --json --proof`.
+    #[cfg(feature = "extract")]
     pub(crate) fn to_json_with_proof(
         &self,
         name: &str,

@@ -68,7 +68,8 @@ impl WidthOptions {
 }
 
 /// An algorithm of the HyperBench paper.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "extract", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Algorithm {
     /// hw, by top-down search.
@@ -99,7 +100,8 @@ impl Algorithm {
 }
 
 /// A part of the portfolio that can be switched off.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "extract", derive(clap::ValueEnum))]
 pub(crate) enum Technique {
     /// Splitting at clique separators
     Splitting,

@@ -138,7 +138,8 @@ impl Plan {
     }
 
     /// A line of `plan --json`, for the hypergraph `graph` of this name.
-    pub fn to_json(&self, name: &str, graph: &Hypergraph) -> serde_json::Value {
+    #[cfg(feature = "extract")]
+    pub(crate) fn to_json(&self, name: &str, graph: &Hypergraph) -> serde_json::Value {
         let mut nodes = crate::formats::json::nodes(graph, &self.decomposition);
         for (index, filters) in self.filters.iter().enumerate() {
             nodes[index]["filters"] = filters.iter().map(|&edge| graph.edge_name(edge)).collect();
@@ -154,6 +155,7 @@ impl Plan {
 }
 
 /// A JSON number: whole where the value is.
+#[cfg(feature = "extract")]
 fn number(value: f64) -> serde_json::Value {
     let is_whole = value.fract() == 0.0 && value < (1_u64 << 53) as f64;
     if is_whole { (value as u64).into() } else { value.into() }
