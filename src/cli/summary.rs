@@ -102,7 +102,7 @@ impl Summary<'_> {
         };
         self.say("exact", Measure::ALL.map(exact).join(", "));
         let lacking = count(rows, |row| row.properties.contains(&None));
-        if lacking > 0 {
+        if lacking > 0 && !self.console.is_interrupted() {
             self.say(
                 "unknown",
                 format_args!(

@@ -49,9 +49,12 @@ impl Sketch {
     ) {
         self.route = route;
         self.widen((second, second));
-        let length = record.text.bytes().filter(|byte| *byte > b' ').count() as i64;
+        // Sums that fit a byte are done many at a time.
+        let visible =
+            |piece: &[u8]| i64::from(piece.iter().map(|byte| u8::from(*byte > b' ')).sum::<u8>());
+        let length: i64 = record.text.as_bytes().chunks(128).map(visible).sum();
         let hash =
-            xxhash_rust::xxh3::xxh3_64(&[second.to_le_bytes(), length.to_le_bytes()].concat())
+            xxhash_rust::xxh3::xxh3_64([second.to_le_bytes(), length.to_le_bytes()].as_flattened())
                 as u32;
         self.keep(hash, (second, process));
         if overlap(&[(second, second)], gaps) {

@@ -1,4 +1,5 @@
-//! Logs that put a mark before each statement: Redshift's user activity log, and those of ORMs.
+//! Logs that put a mark before each statement: Redshift's user activity log, those of ORMs, and
+//! lists of questions with their queries.
 
 use super::open::Open;
 use super::plain_record;
@@ -8,8 +9,8 @@ use crate::logs::time::Time;
 use crate::logs::{Probe, Record, Run, Server, Timing};
 
 /// Each finds its mark in a line.
-const FORMS: [fn(&str) -> Option<Mark<'_>>; 6] =
-    [redshift, sqlalchemy, hibernate, prisma, django, rails];
+const FORMS: [fn(&str) -> Option<Mark<'_>>; 7] =
+    [redshift, sqlalchemy, hibernate, prisma, django, rails, answer];
 
 #[derive(Default)]
 struct Mark<'a> {
@@ -114,6 +115,11 @@ fn rails(line: &str) -> Option<Mark<'_>> {
         ..Traits::default()
     };
     Some(Mark { text, traits, is_weak: !text.trim().is_empty(), ..Mark::default() })
+}
+
+/// `how many rivers are there ||| SELECT ...`, as in corpora for text to SQL.
+fn answer(line: &str) -> Option<Mark<'_>> {
+    Some(Mark { text: line.split_once(" ||| ")?.1, is_weak: true, ..Mark::default() })
 }
 
 /// The first mark in the line, since a statement's strings may hold others.

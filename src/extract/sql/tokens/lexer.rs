@@ -79,10 +79,18 @@ impl<'a> Lexer<'a> {
             let start = self.at;
             match self.bytes.get(start) {
                 None => return false,
-                Some(b' ' | b'\t') => self.at += 1,
+                Some(b' ' | b'\t') => {
+                    self.at += self.bytes[start..]
+                        .iter()
+                        .take_while(|byte| matches!(byte, b' ' | b'\t'))
+                        .count();
+                }
                 Some(b'\n') => (self.at, self.starts_line) = (start + 1, true),
                 Some(&byte) => {
-                    let (kind, end) = self.token(byte, Tokens::new(self.text, tokens));
+                    let (kind, end) = match self.plain_token(byte) {
+                        Some((kind, end)) => (Some(kind), end),
+                        None => self.token(byte, Tokens::new(self.text, tokens)),
+                    };
                     self.at = end;
                     if let Some(kind) = kind {
                         tokens.push(Token {
@@ -95,6 +103,27 @@ impl<'a> Lexer<'a> {
                     }
                 }
             }
+        }
+    }
+
+    /// The commonest tokens, where no dialect reads them in another way.
+    #[inline(always)]
+    fn plain_token(&self, byte: u8) -> Option<(Kind, usize)> {
+        if self.delimiter.is_some() {
+            return None;
+        }
+        match byte {
+            b',' => Some((Kind::Comma, self.at + 1)),
+            b'.' if self.peek(1).is_ascii_alphabetic() => Some((Kind::Dot, self.at + 1)),
+            b'g' | b'G' | b'd' | b'D' if self.starts_line => None,
+            b'a'..=b'z' | b'A'..=b'Z' => {
+                let rest = &self.bytes[self.at..];
+                let length =
+                    rest.iter().position(|&byte| !IN_WORD[usize::from(byte)] || byte >= 0x80)?;
+                matches!(rest[length], b' ' | b'.' | b',' | b'\n' | b'(' | b')')
+                    .then_some((Kind::Word, self.at + length))
+            }
+            _ => None,
         }
     }
 
@@ -133,7 +162,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// The kind and the end of what starts here; no kind for a space or comment.
-    #[inline]
+    #[inline(never)]
     fn token(&mut self, byte: u8, before: Tokens<'_>) -> (Option<Kind>, usize) {
         if let Some(found) = self.is_script.then(|| self.script_token()).flatten() {
             return (Some(found.0), found.1);

@@ -10,6 +10,19 @@ use crate::extract::sql::Dialect;
 use crate::extract::sql::dialect::Style;
 use crate::extract::sql::name::Name;
 
+/// Adds the first `length` of some bytes. A copy of a fixed size needs no call.
+#[inline]
+fn append(key: &mut Vec<u8>, bytes: &[u8], length: usize) {
+    match bytes.first_chunk::<16>() {
+        Some(chunk) if length <= chunk.len() => {
+            let end = key.len() + length;
+            key.extend_from_slice(chunk);
+            key.truncate(end);
+        }
+        _ => key.extend_from_slice(&bytes[..length]),
+    }
+}
+
 /// Appends a key that two statements share only if they give the same result under one catalog.
 ///
 /// The first part is the tokens with literals masked. Of a disjunction
@@ -40,7 +53,7 @@ pub(in crate::extract::sql) fn fingerprint(tokens: Tokens<'_>, key: &mut Vec<u8>
                 at = end;
             }
             kind => {
-                key.extend_from_slice(&source[token.start..token.end]);
+                append(key, &source[token.start..], token.end - token.start);
                 let negates = || {
                     tokens.is(at, "not")
                         && !tokens.is_any(at + 1, &["like", "null", "in", "exists", "between"])
