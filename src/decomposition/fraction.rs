@@ -1,5 +1,6 @@
 //! Exact weights and widths.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::{Arc, LazyLock};
@@ -9,7 +10,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 /// An exact rational number, written `2` or `3/2`. Decimals such as `1.5` and `25e-2` parse too.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Fraction(pub(crate) Arc<BigRational>);
 
 /// Nearly every weight is 1, so all those share one number.
@@ -17,7 +18,17 @@ static ONE: LazyLock<Fraction> = LazyLock::new(|| Fraction::of(BigRational::one(
 
 impl Fraction {
     pub(crate) fn new(numerator: usize, denominator: usize) -> Self {
-        Self::of(BigRational::new(numerator.into(), denominator.into()))
+        Self::reduced(numerator as u128, denominator as u128)
+    }
+
+    pub(crate) fn reduced(numerator: u128, denominator: u128) -> Self {
+        let common = gcd(numerator, denominator);
+        Self::of(BigRational::new_raw((numerator / common).into(), (denominator / common).into()))
+    }
+
+    /// The numerator and denominator, where they are so small that machine words can work on them.
+    fn small(&self) -> Option<(u64, u64)> {
+        Some((self.0.numer().to_u32()?.into(), self.0.denom().to_u32()?.into()))
     }
 
     pub(crate) fn of(value: BigRational) -> Self {
@@ -31,7 +42,10 @@ impl Fraction {
 
     /// The nearest float.
     pub fn to_f64(&self) -> f64 {
-        self.0.to_f64().unwrap_or(f64::INFINITY)
+        match self.small() {
+            Some((numerator, denominator)) => numerator as f64 / denominator as f64,
+            None => self.0.to_f64().unwrap_or(f64::INFINITY),
+        }
     }
 
     /// The value, if it is a whole number.
@@ -74,17 +88,45 @@ impl From<usize> for Fraction {
 
 impl<'a> std::iter::Sum<&'a Fraction> for Fraction {
     fn sum<I: Iterator<Item = &'a Fraction>>(terms: I) -> Self {
-        let mut ones = 0;
-        let mut rest = BigRational::zero();
+        // Small terms add up over a common denominator, for as long as that stays small.
+        let mut numerator: u128 = 0;
+        let mut denominator: u64 = 1;
+        let mut rest: Option<BigRational> = None;
         for term in terms {
-            if term.is_one() {
-                ones += 1;
-            } else {
-                rest += &*term.0;
+            let small = term.small().filter(|_| denominator <= u32::MAX.into());
+            let Some((top, bottom)) = small else {
+                rest = Some(rest.unwrap_or_default() + &*term.0);
+                continue;
+            };
+            if !denominator.is_multiple_of(bottom) {
+                let factor = bottom / gcd(bottom.into(), denominator.into()) as u64;
+                numerator *= u128::from(factor);
+                denominator *= factor;
             }
+            numerator += u128::from(top) * u128::from(denominator / bottom);
         }
-        if rest.is_zero() { ones.into() } else { Self::of(rest + BigInt::from(ones)) }
+        let sum = Self::reduced(numerator, denominator.into());
+        rest.map_or_else(|| sum.clone(), |rest| Self::of(rest + &*sum.0))
     }
+}
+
+impl Ord for Fraction {
+    fn cmp(&self, other: &Self) -> Ordering {
+        match self.small().zip(other.small()) {
+            Some(((a, b), (c, d))) => (a * d).cmp(&(c * b)),
+            None => self.0.cmp(&other.0),
+        }
+    }
+}
+
+impl PartialOrd for Fraction {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+fn gcd(a: u128, b: u128) -> u128 {
+    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 impl fmt::Display for Fraction {
@@ -131,6 +173,19 @@ fn decimal(text: &str) -> Option<BigRational> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn sums_and_comparisons_in_machine_words_are_those_of_big_numbers() {
+        let texts =
+            ["0", "1", "7/3", "5/6", "-1/2", "4294967295/4294967291", "1/4294967279", "1e30"];
+        let terms: Vec<Fraction> = texts.iter().map(|text| text.parse().unwrap()).collect();
+        for subset in 0..1 << terms.len() {
+            let chosen = || terms.iter().enumerate().filter(|(at, _)| subset >> at & 1 == 1);
+            let sum: Fraction = chosen().map(|(_, term)| term).sum();
+            assert_eq!(*sum.0, chosen().map(|(_, term)| &*term.0).sum());
+            assert!(terms.iter().all(|term| sum.cmp(term) == sum.0.cmp(&term.0)));
+        }
+    }
 
     #[test]
     fn decimals_and_fractions_parse_exactly() {

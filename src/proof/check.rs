@@ -65,7 +65,7 @@ fn check(graph: &Hypergraph, proof: &Proof, meter: &mut Meter<'_>) -> Checked<()
         Claim::Trivial => require(bound.ceil() <= 1, || "an edge shows only width 1".to_owned()),
         Claim::Cyclic => {
             require(bound.ceil() <= 2, || "a cycle shows only width 2".to_owned())?;
-            require(minor.is_cyclic(meter)?, || "the hypergraph is acyclic".to_owned())
+            require(minor.leaves_a_cycle(meter)?, || "the hypergraph is acyclic".to_owned())
         }
         Claim::Connectivity => connectivity::check(&minor, bound.ceil(), meter),
         Claim::Flow { trees } => flow::check(&minor, trees, bound, meter),

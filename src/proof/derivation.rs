@@ -120,7 +120,7 @@ impl Minor {
 
     /// The GYO reduction: a hypergraph is acyclic just if nothing is left once vertices of one
     /// edge and edges inside others are gone. Only acyclic hypergraphs have ghw 1.
-    pub fn is_cyclic(mut self, meter: &mut Meter<'_>) -> Checked<bool> {
+    pub fn leaves_a_cycle(mut self, meter: &mut Meter<'_>) -> Checked<bool> {
         let mut open: Vec<usize> = self.vertices().collect();
         while let Some(vertex) = open.pop() {
             meter.tick()?;

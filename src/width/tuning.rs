@@ -30,13 +30,16 @@ pub(super) const CLIQUE_PATIENCE: u64 = 100_000;
 pub(super) const CLIQUE_SHARE: f64 = 0.1;
 pub(super) const LOCAL_SHARE: f64 = 1.5;
 /// On parts that are large enough for annealing to do better.
-pub(super) const LARGE_LOCAL_SHARE: f64 = 0.2;
+pub(super) const LARGE_LOCAL_SHARE: f64 = 1.0;
 pub(super) const LOCAL_PATIENCE: u64 = 1_000_000;
+/// On parts below `SMALLEST_LARGE`, up to `LARGEST_SMALL`, and above.
+pub(super) const SMALL_MINOR_SHARE: f64 = 0.15;
 pub(super) const MINOR_SHARE: f64 = 0.7;
 pub(super) const LARGE_MINOR_SHARE: f64 = 1.5;
-pub(super) const MINOR_DELAY: f64 = 300_000.0;
+pub(super) const MINOR_DELAY: f64 = 1_000_000.0;
 /// What is left of it each time that only a minor of nearly the part's size could be wide enough.
 pub(super) const MINOR_DECAY: f64 = 0.3;
+pub(super) const LEAST_MINOR_SHARE: f64 = 0.02;
 pub(super) const LAYOUT_SHARE: f64 = 8.0;
 pub(super) const LATE_LAYOUT_SHARE: f64 = 0.1;
 pub(super) const ANNEALING_SHARE: f64 = 3.0;
@@ -78,6 +81,9 @@ pub(super) const REMOVAL_WINDOW: usize = 128;
 pub(super) const LARGEST_SEARCHED_COVER: usize = 16;
 /// A bag with more covers is searched anew for each superset.
 pub(super) const MOST_LISTED_COVERS: usize = 4096;
+/// The simplex starts afresh where its last packing has this many times the vertices that the new
+/// bag shares with it.
+pub(super) const STRANGE_PACKING: usize = 2;
 /// How many of the latest packings and covers a bag is held against before it is solved.
 pub(super) const SHELVED_PACKINGS: usize = 2048;
 pub(super) const SHELVED_COVERS: usize = 512;
@@ -156,11 +162,9 @@ pub(super) const BISECTION_PATIENCE: usize = 150;
 /// The steps of the first cycle for each vertex in a bag, and the factor to those of the next.
 pub(super) const FIRST_CYCLE_PER_ENTRY: u64 = 2_000;
 pub(super) const CYCLE_GROWTH: f64 = 1.6;
-/// A hot cycle with this many starts from a new decomposition.
-pub(super) const FRESH_CYCLE_PER_ENTRY: u64 = 30_000;
 /// How far above the final temperature the cycles start, in turn.
-pub(super) const MILD_TEMPERATURE: f64 = 0.2;
-pub(super) const HOT_TEMPERATURE: f64 = 0.5;
+pub(super) const MILD_TEMPERATURE: f64 = 0.3;
+pub(super) const HOT_TEMPERATURE: f64 = 0.8;
 pub(super) const FINAL_TEMPERATURE: f64 = 0.05;
 pub(super) const BAG_SIZE_COST: f64 = 0.05;
 /// Two costs within about this count nearly alike.
@@ -170,7 +174,7 @@ pub(super) const CEILING_DIVISOR: usize = 10;
 /// A node that is narrower than the widest by this part is chosen e times less often.
 pub(super) const TARGET_REACH: f64 = 0.2;
 /// The moves that may save a rotation whose cover has just one edge too many.
-pub(super) const RESCUE_MOVES: usize = 10;
+pub(super) const RESCUE_MOVES: usize = 20;
 
 // Flows
 

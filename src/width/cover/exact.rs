@@ -28,7 +28,7 @@ fn scaler(simplex: &Simplex) -> impl Fn(f64) -> u64 {
 }
 
 fn ratio(numerator: u64, denominator: u64) -> Fraction {
-    Fraction::of(BigRational::new(numerator.into(), denominator.into()))
+    Fraction::reduced(numerator.into(), denominator.into())
 }
 
 /// Whole weights on some vertices.

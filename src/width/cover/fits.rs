@@ -186,15 +186,15 @@ impl<const W: usize> Oracle<W> for Fits<W> {
 
     fn focus(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<Bits<W>> {
         self.focus = bag;
-        if self.cost == Cost::Fractional {
-            budget.spend(2 * graph.vertex_count() * self.refusals.steps())?;
-            return Ok(graph.all - self.refusals.focus(graph.level, bag, graph.all - bag));
-        }
         self.blocked = Bits::EMPTY;
         self.unblocked = self.whole;
         while let Some(vertex) = (bag - self.blocked).first() {
             self.blocked |= graph.near[vertex];
             self.unblocked = self.unblocked.saturating_sub(1);
+        }
+        if self.cost == Cost::Fractional {
+            budget.spend(2 * graph.vertex_count() * self.refusals.steps())?;
+            return Ok(graph.all - self.refusals.focus(graph.level, bag, graph.all - bag));
         }
         self.is_listed = self.covers.fill(graph, bag, self.whole, budget)?;
         if self.is_listed {
@@ -208,10 +208,7 @@ impl<const W: usize> Oracle<W> for Fits<W> {
 
     #[inline]
     fn may_fit(&mut self, graph: &Dense<W>, bag: Bits<W>) -> bool {
-        match self.cost {
-            Cost::Integral => graph.scattered(bag - self.blocked) <= self.unblocked,
-            Cost::Fractional => !self.refusals.refuse(graph.level, bag - self.focus),
-        }
+        graph.scattered(bag - self.blocked) <= self.unblocked
     }
 
     #[inline]
@@ -220,9 +217,9 @@ impl<const W: usize> Oracle<W> for Fits<W> {
         if !self.may_fit(graph, bag) {
             return Ok(false);
         }
-        match self.is_listed {
-            true => self.covers.covers(graph, bag, budget),
-            false => self.fits(graph, bag, budget),
+        if self.is_listed {
+            return self.covers.covers(graph, bag, budget);
         }
+        Ok(!self.refusals.refuse(graph.level, bag - self.focus) && self.fits(graph, bag, budget)?)
     }
 }

@@ -99,6 +99,8 @@ pub(super) struct Packings {
     weights: Vec<Row>,
     /// For each page, the weights of the bag in focus.
     focus: Vec<Row>,
+    /// The page that refused a bag last, which is likely to refuse the next.
+    useful: usize,
     count: usize,
     room: Vec<u16>,
 }
@@ -118,6 +120,7 @@ impl Packings {
             most_pages: most.div_ceil(PAGE).max(1),
             weights: Vec::new(),
             focus: Vec::new(),
+            useful: 0,
             count: 0,
             room: Vec::new(),
         }
@@ -211,17 +214,18 @@ impl Packings {
 
     /// Whether a packing refuses the bag in focus with the other vertices `more`.
     #[inline]
-    pub fn refuse<const W: usize>(&self, level: Level, more: Bits<W>) -> bool {
+    pub fn refuse<const W: usize>(&mut self, level: Level, more: Bits<W>) -> bool {
         level.run(
             #[inline(always)]
             || {
-                for (page, focus) in self.focus.iter().enumerate() {
+                for page in (self.useful..self.focus.len()).chain(0..self.useful) {
                     let rows = &self.weights[page * self.vertices..];
-                    let mut sum = *focus;
+                    let mut sum = self.focus[page];
                     for vertex in more {
                         sum.add(&rows[vertex]);
                     }
                     if sum.reaches(self.limit) {
+                        self.useful = page;
                         return true;
                     }
                 }

@@ -8,6 +8,7 @@
 //! vector instructions with no branch. Nothing here is a proof; [`super::exact`] makes one.
 
 use crate::width::budget::{Budget, Timed};
+use crate::width::tuning::STRANGE_PACKING;
 use crate::width::vector::{LANES, Level, keep_lanes};
 
 const TINY: f64 = 1e-9;
@@ -134,7 +135,10 @@ impl Simplex {
         for &vertex in bag {
             self.in_bag[vertex / (2 * LANES)].0[vertex % (2 * LANES)] = 1.0;
         }
-        if self.pivots > LIFETIME {
+        // Where most of the packing lies outside the bag, nothing is a better start.
+        if self.pivots > LIFETIME
+            || self.columns.len() > STRANGE_PACKING * (1 + self.packing().count())
+        {
             self.reset();
         }
         self.level.run(

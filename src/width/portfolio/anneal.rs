@@ -2,9 +2,9 @@
 
 use super::tasks::{Assignment, Task};
 use crate::width::budget::{Budget, Timed};
-use crate::width::cover::{Cost, Whole, cover_tree};
+use crate::width::cover::{Cost, Whole};
 use crate::width::tuning::*;
-use crate::width::upper::{Annealing, Greed, eliminate};
+use crate::width::upper::Annealing;
 
 pub(super) struct Anneal {
     seed: u64,
@@ -37,26 +37,14 @@ impl Anneal {
         }
     }
 
-    /// Starts from the part's best decomposition, or from its own if that is as narrow. With
-    /// `may_leave`, a hot cycle that is long enough to catch up starts from a new one.
-    fn restart(
-        &mut self,
-        assignment: &Assignment<'_>,
-        may_leave: bool,
-        budget: &mut Budget,
-    ) -> Timed<()> {
+    /// Starts from the part's best decomposition, or from its own if that is as narrow.
+    fn restart(&mut self, assignment: &Assignment<'_>, budget: &mut Budget) -> Timed<()> {
         self.offer(assignment, budget)?;
         let best = assignment.part.best(Cost::Integral);
         self.record = best.width.floor();
         let own = self.search.take().filter(|search| search.width() <= self.record);
-        let mut start = own.map_or_else(|| best.wholes(), |search| search.decomposition());
+        let start = own.map_or_else(|| best.wholes(), |search| search.decomposition());
         let seed = self.seed << 32 | self.cycles as u64;
-        if may_leave && self.cycles % 2 == 1 && self.length > FRESH_CYCLE_PER_ENTRY * self.entries {
-            let greed = Greed { stages: None, counts_fill: true, seed: Some(seed) };
-            let bags = eliminate(assignment.graph(), greed, assignment.most_entries(), budget);
-            start = cover_tree(assignment.graph(), bags, self.record, usize::MAX, budget)?
-                .unwrap_or(start);
-        }
         self.entries = start.iter().map(|node| node.bag.len() as u64).sum();
         self.length = self.length.max(FIRST_CYCLE_PER_ENTRY * self.entries);
         self.in_cycle = 0;
@@ -82,9 +70,9 @@ impl Task for Anneal {
         if self.search.is_some() && self.in_cycle >= self.length {
             self.cycles += 1;
             self.length = (self.length as f64 * CYCLE_GROWTH) as u64;
-            self.restart(assignment, true, budget)?;
+            self.restart(assignment, budget)?;
         } else if assignment.part.best(Cost::Integral).width.floor() < self.record {
-            self.restart(assignment, false, budget)?;
+            self.restart(assignment, budget)?;
         }
         let share = Some(assignment.share_while_far(ANNEALING_SHARE));
         // A tree that is too large waits for a narrower one.

@@ -62,10 +62,10 @@ impl Minors {
             size: (graph.vertex_count() / 2).min(FIRST_MINOR),
             patience: MINOR_PATIENCE + 10_000 * graph.size() as u64,
             attempt: None,
-            share: if graph.vertex_count() > LARGEST_SMALL {
-                LARGE_MINOR_SHARE
-            } else {
-                MINOR_SHARE
+            share: match graph.vertex_count() {
+                vertices if vertices > LARGEST_SMALL => LARGE_MINOR_SHARE,
+                vertices if vertices >= SMALLEST_LARGE => MINOR_SHARE,
+                _ => SMALL_MINOR_SHARE,
             },
             progress: Progress::default(),
         }
@@ -144,7 +144,7 @@ impl Minors {
         self.size += 1 + (self.size as f64 * MINOR_GROWTH) as usize;
         if self.size > ((vertices as f64 * LARGEST_MINOR_PART) as usize).min(LARGEST_MINOR) {
             self.size = (self.size as f64 * MINOR_SETBACK) as usize;
-            self.share = (self.share * MINOR_DECAY).max(MINOR_SHARE * STALLED / 4.0);
+            self.share = (self.share * MINOR_DECAY).max(LEAST_MINOR_SHARE);
         }
     }
 
