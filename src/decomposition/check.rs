@@ -76,7 +76,8 @@ pub fn check(
                 if let Some(&v) =
                     members.find(|v| below(v) && bags[index].binary_search(v).is_err())
                 {
-                    let (vertex, edge) = (graph.vertex_name(v), graph.edge_name(*edge));
+                    let vertex = graph.vertex_name(v);
+                    let edge = graph.edge_name(*edge);
                     return fail(
                         Some(index),
                         format!(

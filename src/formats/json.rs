@@ -56,9 +56,10 @@ impl NamedGraph {
 
 /// Reads JSON values that follow each other, each with the line on which it starts.
 pub(crate) fn values<'a, T: Deserialize<'a>>(text: &'a str) -> Parsed<Vec<(u64, T)>> {
-    let (mut stream, mut found) =
-        (serde_json::Deserializer::from_str(text).into_iter::<T>(), Vec::new());
-    let (mut line, mut counted) = (1, 0);
+    let mut stream = serde_json::Deserializer::from_str(text).into_iter::<T>();
+    let mut found = Vec::new();
+    let mut line = 1;
+    let mut counted = 0;
     loop {
         let start = text.len() - text[stream.byte_offset()..].trim_start().len();
         line += line_at(&text[counted..], start - counted) - 1;

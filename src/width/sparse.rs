@@ -148,14 +148,15 @@ impl Sparse {
 
     /// The connected components among the vertices that lie in an edge.
     pub fn components(&self) -> Vec<Bag> {
-        let (mut seen, mut used) =
-            (vec![false; self.vertex_count()], vec![false; self.edges.len()]);
+        let mut seen = vec![false; self.vertex_count()];
+        let mut used = vec![false; self.edges.len()];
         let mut components = Vec::new();
         for start in (0..seen.len()).filter(|&vertex| !self.incident[vertex].is_empty()) {
             if std::mem::replace(&mut seen[start], true) {
                 continue;
             }
-            let (mut component, mut next) = (vec![start], 0);
+            let mut component = vec![start];
+            let mut next = 0;
             while let Some(&vertex) = component.get(next) {
                 next += 1;
                 for &edge in self.incident[vertex]

@@ -58,7 +58,8 @@ pub(super) type Shape = Vec<(usize, Option<usize>)>;
 pub(super) fn join_tree(graph: &Sparse, root: usize) -> Option<Shape> {
     let count = graph.edges.len();
     let mut brought_by: Vec<Option<usize>> = vec![None; graph.vertex_count()];
-    let (mut seen, mut done) = (vec![0; count], vec![false; count]);
+    let mut seen = vec![0; count];
+    let mut done = vec![false; count];
     let mut buckets: Vec<Vec<usize>> =
         vec![(0..count).rev().chain((root < count).then_some(root)).collect()];
     let mut shape = Shape::new();

@@ -80,8 +80,10 @@ impl<const W: usize> SetCover<W> {
     ) -> Timed<bool> {
         let end = self.traces.len();
         budget.spend((15 + 5 * (end - from)) * W)?;
-        let (mut once, mut twice, mut thrice, mut largest) =
-            (Bits::EMPTY, Bits::EMPTY, Bits::EMPTY, 0);
+        let mut once = Bits::EMPTY;
+        let mut twice = Bits::EMPTY;
+        let mut thrice = Bits::EMPTY;
+        let mut largest = 0;
         for trace in &self.traces[from..] {
             thrice |= twice & trace.set;
             twice |= once & trace.set;
@@ -134,7 +136,8 @@ impl<const W: usize> SetCover<W> {
             if !found && k > 1 && graph.scattered(left) < k {
                 for other in index + 1..end {
                     let Trace { set, edge, .. } = self.traces[other];
-                    let (set, size) = (set & left, (set & left).len() as u32);
+                    let size = (set & left).len() as u32;
+                    let set = set & left;
                     if size > 1 {
                         self.traces.push(Trace { set, edge, size });
                     }
@@ -158,7 +161,8 @@ impl<const W: usize> SetCover<W> {
         for trace in &self.traces[from..] {
             self.by_size[trace.size as usize] |= trace.set;
         }
-        let (mut seen, mut sum) = (Bits::EMPTY, 0);
+        let mut seen = Bits::EMPTY;
+        let mut sum = 0;
         for size in (2..=largest).rev() {
             sum += (self.by_size[size] - seen).len() as u64 * u64::from(UNIT / size as u32);
             seen |= self.by_size[size];

@@ -85,7 +85,8 @@ pub(in crate::width) fn tighten(
         {
             fractional(&local.graph, &width, effort.saturating_mul(100), budget)?
         } else {
-            let (below, floor) = (node.cover.len(), width.floor());
+            let below = node.cover.len();
+            let floor = width.floor();
             let cover = with_words!(local.graph.vertex_count(), W => integral::<W>(&local.graph, below, floor, effort, budget)?; 1 2 4 16);
             cover.flatten()
         };
@@ -117,7 +118,9 @@ fn integral<const W: usize>(
     effort: u64,
     budget: &mut Budget,
 ) -> Timed<Option<Cover>> {
-    let (graph, mut solver, mut best) = (Dense::<W>::new(graph), SetCover::default(), None);
+    let graph = Dense::<W>::new(graph);
+    let mut solver = SetCover::default();
+    let mut best = None;
     while below > floor.max(1)
         && budget.within(effort, |budget| solver.at_most(&graph, graph.all, below - 1, budget))?
             == Some(true)
@@ -166,7 +169,9 @@ pub(in crate::width) fn greedy_cover<T: AsRef<[usize]>>(
     let entry =
         |index: usize| (set(index).len(), std::cmp::Reverse((penalty(traces[index].0), index)));
     let mut queue: BinaryHeap<_> = (0..traces.len()).map(entry).collect();
-    let (mut holders, mut chosen, mut left) = (vec![0_usize; size], Vec::new(), size);
+    let mut holders = vec![0_usize; size];
+    let mut chosen = Vec::new();
+    let mut left = size;
     while let Some((promised, rank)) = queue.pop().filter(|_| left > 0) {
         let index = rank.0.1;
         let gain = set(index).iter().filter(|&&at| holders[at] == 0).count();

@@ -22,7 +22,8 @@ pub(in crate::width) fn cliques<const W: usize>(
         if cliques.iter().any(|clique| clique.contains(start)) {
             continue;
         }
-        let (mut clique, mut open) = (Bits::single(start), graph.near[start].without(start));
+        let mut clique = Bits::single(start);
+        let mut open = graph.near[start].without(start);
         while let Some(next) =
             open.into_iter().max_by_key(|&vertex| (graph.near[vertex] & open).len())
         {

@@ -96,7 +96,8 @@ impl Dual {
         while paths < most {
             seen.clear();
             seen.insert(from);
-            let (mut queue, mut next) = (vec![from], 0);
+            let mut queue = vec![from];
+            let mut next = 0;
             let mut last = loop {
                 let Some(&node) = queue.get(next) else { return Ok(paths) };
                 next += 1;

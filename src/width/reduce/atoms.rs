@@ -15,7 +15,8 @@ pub(super) fn atoms(graph: &Sparse, budget: &mut Budget) -> Timed<Vec<Bag>> {
 }
 
 fn cut<const W: usize>(graph: &Dense<W>, budget: &mut Budget) -> Timed<Vec<Bag>> {
-    let (mut left, mut atoms) = (graph.all, Vec::new());
+    let mut left = graph.all;
+    let mut atoms = Vec::new();
     for (vertex, separator) in separators(graph, budget)?.into_iter().rev() {
         let is_clique =
             separator.into_iter().all(|member| separator.is_subset(&graph.near[member]));
@@ -39,7 +40,8 @@ fn separators<const W: usize>(
     let mut earlier = vec![Bits::<W>::EMPTY; graph.vertex_count()];
     // The vertices not yet numbered, by how many numbered ones the triangulation joins them to.
     let mut levels = vec![graph.all];
-    let (mut last_level, mut found) = (None, Vec::new());
+    let mut last_level = None;
+    let mut found = Vec::new();
     while let Some(level) = levels.iter().rposition(|level| !level.is_empty()) {
         budget.spend(3 * graph.vertex_count() * W)?;
         let vertex = levels[level].pop().expect("the level is not empty");
@@ -48,7 +50,9 @@ fn separators<const W: usize>(
         }
         levels.resize(level + 2, Bits::EMPTY);
         // A vertex rises if a path through lower levels leads to it.
-        let (mut reach, mut passable, mut rising) = (graph.near[vertex], Bits::EMPTY, Bits::EMPTY);
+        let mut reach = graph.near[vertex];
+        let mut passable = Bits::EMPTY;
+        let mut rising = Bits::EMPTY;
         for members in &mut levels {
             let reached = *members & reach;
             passable |= *members;

@@ -61,8 +61,9 @@ impl<const W: usize> BalancedSearch<W> {
             top_down.local_subedges = true;
             top_down
         });
-        let (failed, subedges, nodes) = Default::default();
-        Self { k, memory, hybrid, failed, failed_bytes: 0, subedges, nodes }
+        let failed = FxHashSet::default();
+        let subedges = FxHashMap::default();
+        Self { k, memory, hybrid, failed, failed_bytes: 0, subedges, nodes: Vec::new() }
     }
 
     /// A decomposition of width at most k, or `None` if there is none. It also stops for want of memory.
@@ -93,7 +94,8 @@ impl<const W: usize> BalancedSearch<W> {
             piece.set.into_iter().map(|v| shape.incident[v].len() - 1).sum::<usize>()
         };
         pieces.sort_by_cached_key(|piece| std::cmp::Reverse(weight(piece)));
-        let (label, tried) = Default::default();
+        let label = Vec::new();
+        let tried = FxHashSet::default();
         let mut attempt =
             Attempt { task, shape, vertices, pieces, label, tried, met_balanced: false };
         let order: Vec<usize> = (0..attempt.pieces.len()).collect();
@@ -231,8 +233,8 @@ impl<const W: usize> BalancedSearch<W> {
         if !attempt.tried.insert(bag) {
             return Ok(false);
         }
-        let (label, before): (Rc<[usize]>, usize) =
-            (attempt.label.iter().map(|piece| piece.edge).collect(), self.nodes.len());
+        let label: Rc<[usize]> = attempt.label.iter().map(|piece| piece.edge).collect();
+        let before: usize = self.nodes.len();
         for block in attempt.shape.components(attempt.vertices - bag) {
             if !self.solve_component(graph, attempt.task, block, &label, budget)? {
                 self.nodes.truncate(before);

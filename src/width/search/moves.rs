@@ -76,7 +76,8 @@ impl<const W: usize> Covers<W> {
             }
             let piece = self.pool[level.next];
             level.next += 1;
-            let (uncovered, union) = (level.uncovered - piece.set, level.union | piece.set);
+            let uncovered = level.uncovered - piece.set;
+            let union = level.union | piece.set;
             budget.spend(40 + 12 * W)?;
             if graph.scattered(uncovered) > spare {
                 continue;
@@ -106,9 +107,12 @@ impl<const W: usize> Covers<W> {
     /// Starts a level on the pieces from `start`, unless they plainly cannot cover enough.
     fn open(&mut self, uncovered: Bits<W>, union: Bits<W>, start: usize) {
         let spare = self.k - self.levels.len();
-        let (mut once, mut twice, mut thrice) = (Bits::EMPTY, Bits::EMPTY, Bits::EMPTY);
+        let mut once = Bits::EMPTY;
+        let mut twice = Bits::EMPTY;
+        let mut thrice = Bits::EMPTY;
         // The vertices with a piece that covers more than 1, 2, ... uncovered ones; the last is "many".
-        let (mut larger, mut largest) = ([Bits::<W>::EMPTY; 8], 1);
+        let mut larger = [Bits::<W>::EMPTY; 8];
+        let mut largest = 1;
         for piece in &self.pool[start..] {
             let trace = piece.set & uncovered;
             thrice |= twice & trace;
@@ -117,7 +121,8 @@ impl<const W: usize> Covers<W> {
             largest = largest.max(trace.len());
             larger[(trace.len() - 1).min(7)] |= trace;
         }
-        let (mut seen, mut shares) = (Bits::EMPTY, 0);
+        let mut seen = Bits::EMPTY;
+        let mut shares = 0;
         for (index, set) in larger.into_iter().enumerate().rev() {
             shares += (set - seen).len()
                 * if index == 7 { 720_720 / largest } else { 720_720 / (index + 1) };
@@ -127,7 +132,8 @@ impl<const W: usize> Covers<W> {
         let Some(vertex) = rarest.filter(|_| once == uncovered && shares <= 720_720 * spare) else {
             return self.pool.truncate(start);
         };
-        let (end, mut split) = (self.pool.len(), start);
+        let end = self.pool.len();
+        let mut split = start;
         for index in start..end {
             if self.pool[index].set.contains(vertex) {
                 self.pool.swap(split, index);

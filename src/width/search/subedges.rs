@@ -61,7 +61,8 @@ pub(super) fn subsets_of_unions<const W: usize>(
     let mut sets: Vec<Bits<W>> = sets.filter(|set| !set.is_empty()).collect();
     sets.sort_unstable();
     sets.dedup();
-    let (mut found, mut known) = (vec![Bits::EMPTY], FxHashSet::from_iter([Bits::EMPTY]));
+    let mut found = vec![Bits::EMPTY];
+    let mut known = FxHashSet::from_iter([Bits::EMPTY]);
     let mut start = 0;
     for _ in 0..k {
         let end = found.len();

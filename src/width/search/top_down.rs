@@ -81,17 +81,16 @@ pub(in crate::width) struct TopDown<const W: usize> {
 
 impl<const W: usize> TopDown<W> {
     pub fn new(k: usize, memory: usize) -> Self {
-        let (guide, decided, cover) = Default::default();
         Self {
             k,
             local_subedges: false,
             filter: None,
-            guide,
+            guide: Guide::default(),
             out_of_memory: false,
             memory,
             held: 0,
-            decided,
-            cover,
+            decided: FxHashMap::default(),
+            cover: SetCover::default(),
         }
     }
 
@@ -332,7 +331,8 @@ fn pieces<const W: usize>(
     block: Block<W>,
     budget: &mut Budget,
 ) -> Timed<Vec<Piece<W>>> {
-    let (mut inner, mut outer): (Vec<Piece<W>>, Vec<Piece<W>>) = (Vec::new(), Vec::new());
+    let mut inner: Vec<Piece<W>> = Vec::new();
+    let mut outer: Vec<Piece<W>> = Vec::new();
     let steps = graph.each_trace(block.inside | block.border, |edge, set| {
         if set.intersects(&block.inside) { &mut inner } else { &mut outer }
             .push(Piece { set, edge });

@@ -42,7 +42,8 @@ pub fn fractional_cover(edges: &[u32], bag: u32) -> f64 {
 
 /// The best of all elimination orders.
 fn by_elimination(graph: &Hypergraph, cost: fn(&[u32], u32) -> f64) -> f64 {
-    let (edges, mut costs) = (masks(graph), HashMap::new());
+    let edges = masks(graph);
+    let mut costs = HashMap::new();
     let mut best = vec![0.0; 1 << graph.vertex_count()];
     for gone in 1..best.len() as u32 {
         let last = |vertex: u32| {
@@ -74,7 +75,8 @@ fn marshals_win(edges: &[u32], moves: &[u32], free: u32, known: &mut HashMap<u32
 }
 
 fn hypertree_width(graph: &Hypergraph) -> f64 {
-    let (edges, mut moves) = (masks(graph), vec![0]);
+    let edges = masks(graph);
+    let mut moves = vec![0];
     let enough = |_: &u32| {
         moves = moves.iter().flat_map(|taken| edges.iter().map(move |edge| taken | edge)).collect();
         moves.sort_unstable();

@@ -368,7 +368,8 @@ fn the_bounds_from_minors_agree_with_the_block_search_on_larger_inputs() {
         let [whole, by_minors] =
             [(Technique::Minors, options().steps), (Technique::BlockSearch, 8_000_000)].map(
                 |(technique, steps)| {
-                    let (measures, without) = (measures.clone(), vec![technique]);
+                    let measures = measures.clone();
+                    let without = vec![technique];
                     widths(&graph, &WidthOptions { measures, without, steps, ..options() })
                         .remove(0)
                 },

@@ -186,8 +186,8 @@ impl<const W: usize> LocalSearch<W> {
         let random = &mut self.eliminator.random;
         let most = (self.nodes.len() - self.free.len()).clamp(3, LARGEST_REGION) as f64;
         let size = (3.0 * (most / 2.0).powf(random.random::<f64>())) as usize;
-        let (mut region, mut outside) =
-            (Vec::new(), vec![widest[random.random_range(0..widest.len())]]);
+        let mut region = Vec::new();
+        let mut outside = vec![widest[random.random_range(0..widest.len())]];
         while region.len() < size && !outside.is_empty() {
             let [a, b] = [(); 2].map(|()| random.random_range(0..outside.len()));
             let wider =
@@ -213,14 +213,16 @@ impl<const W: usize> LocalSearch<W> {
             if let Some(parent) =
                 parent.filter(|&parent| self.nodes[parent].bag.is_subset(&clique.bag))
             {
-                (self.nodes[parent].bag, self.nodes[parent].cost) = (clique.bag, clique.cost);
+                self.nodes[parent].bag = clique.bag;
+                self.nodes[parent].cost = clique.cost;
                 continue;
             }
             let node = self.free.pop().unwrap_or_else(|| {
                 self.nodes.push(Node { bag: Bits::EMPTY, cost: 0.0, links: Vec::new() });
                 self.nodes.len() - 1
             });
-            (self.nodes[node].bag, self.nodes[node].cost) = (clique.bag, clique.cost);
+            self.nodes[node].bag = clique.bag;
+            self.nodes[node].cost = clique.cost;
             if let Some(parent) = parent {
                 self.link(node, parent);
             }
