@@ -21,7 +21,7 @@ pub(super) const STEPS_PER_ENTRY: u64 = 1_500;
 
 // Shares, and the steps that a task with share 1 has had when a task starts
 
-pub(super) const EXACT_SHARE: f64 = 2.0;
+pub(super) const EXACT_SHARE: f64 = 2.5;
 /// Where the bounds are far apart, and one limit has taken `EXACT_PATIENCE` steps.
 pub(super) const HOPELESS_EXACT_SHARE: f64 = 0.05;
 pub(super) const EXACT_PATIENCE: u64 = 500_000_000;
@@ -34,8 +34,8 @@ pub(super) const LARGE_LOCAL_SHARE: f64 = 1.0;
 pub(super) const LOCAL_PATIENCE: u64 = 1_000_000;
 /// On parts below `SMALLEST_LARGE`, up to `LARGEST_SMALL`, and above.
 pub(super) const SMALL_MINOR_SHARE: f64 = 0.15;
-pub(super) const MINOR_SHARE: f64 = 0.7;
-pub(super) const LARGE_MINOR_SHARE: f64 = 1.5;
+pub(super) const MINOR_SHARE: f64 = 1.2;
+pub(super) const LARGE_MINOR_SHARE: f64 = 2.0;
 pub(super) const MINOR_DELAY: f64 = 1_000_000.0;
 /// What is left of it each time that only a minor of nearly the part's size could be wide enough.
 pub(super) const MINOR_DECAY: f64 = 0.3;
@@ -45,15 +45,18 @@ pub(super) const LATE_LAYOUT_SHARE: f64 = 0.1;
 pub(super) const ANNEALING_SHARE: f64 = 3.0;
 pub(super) const FLOW_SHARE: f64 = 2.0;
 /// For layouts, annealing and flows where the bounds are not far apart.
-pub(super) const NEAR_SHARE: f64 = 0.1;
+pub(super) const NEAR_SHARE: f64 = 0.04;
 pub(super) const LARGE_DELAY: f64 = 1_000_000.0;
 /// What tasks with long turns wait besides, for each vertex of each edge.
 pub(super) const DELAY_PER_ENTRY: f64 = 200.0;
 /// The part of all steps that goes to the search for hw, when hw is wanted and when it is not.
-pub(super) const HYPERTREE_PART: f64 = 0.1;
-pub(super) const HELPING_HYPERTREE_PART: f64 = 0.05;
-/// Easy inputs are done with ghw and fhw before that search has earned this many steps.
-pub(super) const HYPERTREE_DELAY: u64 = 1_000_000;
+pub(super) const HYPERTREE_PART: f64 = 0.06;
+pub(super) const HELPING_HYPERTREE_PART: f64 = 0.03;
+/// It gets this part besides, up to so many steps.
+pub(super) const EARLY_HYPERTREE_PART: f64 = 0.15;
+pub(super) const EARLY_HYPERTREE_STEPS: f64 = 20_000_000.0;
+/// Easy inputs are done with ghw and fhw within this many steps, before it starts.
+pub(super) const HYPERTREE_DELAY: u64 = 5_000_000;
 
 // Sizes
 
@@ -91,12 +94,17 @@ pub(super) const SHELVED_COVERS: usize = 512;
 // The block search
 
 /// The part of the way to the upper bound that the next limit goes, on small parts and on others.
-pub(super) const EXACT_STRIDE: f64 = 0.5;
+pub(super) const EXACT_STRIDE: f64 = 0.4;
 pub(super) const LARGE_EXACT_STRIDE: f64 = 0.1;
 /// For fhw it goes the whole way once that is this short.
-pub(super) const LAST_FRACTIONAL_STEP: f64 = 1.6;
+pub(super) const LAST_FRACTIONAL_STEP: f64 = 2.1;
+/// Once a limit has had so many steps, this part of further ones is given again to a lower limit.
+pub(super) const MODEST_DELAY: u64 = 200_000_000;
+pub(super) const MODEST_PART: f64 = 0.25;
 /// The edges from which a root clique is grown.
 pub(super) const ROOT_STARTS: usize = 16;
+/// The index sorts blocks by a vertex of their border once it has this many for each vertex.
+pub(super) const UNSORTED_BLOCKS_PER_VERTEX: usize = 64;
 /// Every so many jobs take the largest block, in place of that with the shortest border.
 pub(super) const DIVE_EVERY: usize = 8;
 
@@ -107,7 +115,7 @@ pub(super) const FIRST_MINOR: usize = 32;
 pub(super) const LARGEST_MINOR: usize = 1024;
 pub(super) const LARGEST_MINOR_PART: f64 = 0.7;
 /// How much larger the next is after a narrow one, and what is left of the size after the largest.
-pub(super) const MINOR_GROWTH: f64 = 0.05;
+pub(super) const MINOR_GROWTH: f64 = 0.1;
 pub(super) const MINOR_SETBACK: f64 = 0.6;
 /// Minors of a larger part are made from one with so many vertices, which serves so many of them.
 pub(super) const BASE_MINOR: usize = 1200;
@@ -116,7 +124,7 @@ pub(super) const BASE_MINOR_USES: usize = 40;
 pub(super) const MINOR_PATIENCE: u64 = 30_000_000;
 pub(super) const MINOR_LOCAL_STEPS: u64 = 2;
 /// The steps without a gain before minors count as stalled, where the bounds are far apart.
-pub(super) const FAR_MINOR_STEPS: u64 = 200_000_000;
+pub(super) const FAR_MINOR_STEPS: u64 = 100_000_000;
 
 // The search for hw
 

@@ -87,6 +87,11 @@ impl<const W: usize> Fits<W> {
         }
     }
 
+    /// Takes over what a test of the same hypergraph against another limit has learnt.
+    pub fn inherit(&mut self, other: Self) {
+        self.refusals.inherit(other.refusals);
+    }
+
     /// The answer, where it is plain or remembered.
     #[inline]
     fn known(&self, graph: &Dense<W>, bag: Bits<W>) -> Option<bool> {

@@ -58,6 +58,8 @@ impl Mender {
         for &vertex in bag {
             self.cells[vertex] = self.base;
         }
+        // The cover of a far larger bag is no help.
+        let hint = if hint.len() > 4 * bag.len() { &[] } else { hint };
         self.chosen.clear();
         self.chosen.extend_from_slice(hint);
         let mut steps = 50 + 4 * bag.len();

@@ -126,6 +126,14 @@ impl Packings {
         }
     }
 
+    /// Takes the packings of a shelf for the same hypergraph, if they are in the same units.
+    pub fn inherit(&mut self, other: Self) {
+        if other.unit == self.unit {
+            *self = Self { limit: self.limit, ..other };
+            self.focus.fill(Row::ZERO);
+        }
+    }
+
     /// The steps that a test takes for each vertex.
     pub fn steps(&self) -> usize {
         1 + 6 * self.focus.len()

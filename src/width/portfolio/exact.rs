@@ -1,4 +1,7 @@
 //! Decides the next limit by the block search, together with the other threads.
+//!
+//! The limits take long strides, since those on the way are wasted once the last is decided. While
+//! one takes long, a little time goes to short steps, so that a timeout finds the bound near.
 
 use std::any::Any;
 use std::sync::{Arc, Mutex};
@@ -33,11 +36,39 @@ struct Attempt<const W: usize> {
 pub(super) struct Exact<const W: usize> {
     graph: Arc<Dense<W>>,
     attempt: Option<Attempt<W>>,
+    /// A search of this thread alone at a lower limit, and the steps that all such have had.
+    modest: Option<Attempt<W>>,
+    modest_steps: u64,
+}
+
+impl<const W: usize> Attempt<W> {
+    /// Works for about `steps`, and reports a result if there is one.
+    fn run(
+        &mut self,
+        graph: &Dense<W>,
+        assignment: &Assignment<'_>,
+        steps: u64,
+        budget: &mut Budget,
+    ) -> Timed<Outcome<()>> {
+        let before = budget.spent();
+        let outcome = self.search.run(graph, steps, budget)?;
+        self.steps += budget.spent() - before;
+        Ok(match outcome {
+            Outcome::Found(bags) => Outcome::Found(assignment.offer_bags(bags, true, budget)?),
+            Outcome::Refuted => {
+                let claim = Claim::NoBlocksFit { root: Vec::from_iter(self.search.root()) };
+                assignment.raise(&self.limit, Argument::Blocks, || (Vec::new(), claim));
+                Outcome::Refuted
+            }
+            Outcome::Unknown => Outcome::Unknown,
+            Outcome::OutOfMemory => Outcome::OutOfMemory,
+        })
+    }
 }
 
 impl<const W: usize> Exact<W> {
     pub fn new(graph: Arc<Dense<W>>) -> Self {
-        Self { graph, attempt: None }
+        Self { graph, attempt: None, modest: None, modest_steps: 0 }
     }
 
     /// The threads' search, if it is still of use, and else a new one for the next limit.
@@ -51,19 +82,39 @@ impl<const W: usize> Exact<W> {
         });
         let held =
             held.and_then(|held| Some((held.limit.clone(), held.ledger.clone().downcast().ok()?)));
-        let own = self.attempt.take();
-        if let Some(own) = own.filter(|own| held.as_ref().is_some_and(|held| held.0 == own.limit)) {
+        let is_held = |own: &mut Attempt<W>| held.as_ref().is_some_and(|held| held.0 == own.limit);
+        if let Some(own) = self.attempt.take_if(is_held) {
             return own;
         }
         let (limit, ledger): (Fraction, Arc<Mutex<Ledger<W>>>) = held.unwrap_or_else(|| {
             let is_small = self.graph.vertex_count() <= LARGEST_SMALL;
             let limit = assignment.limit(if is_small { EXACT_STRIDE } else { LARGE_EXACT_STRIDE });
             let threads = assignment.context.threads();
-            (limit, Ledger::new(&self.graph, cost, assignment.memory() / 2, threads))
+            (limit, Ledger::new(&self.graph, cost, assignment.memory() / 3, threads))
         });
         *shared = Some(Shared { cost, limit: limit.clone(), ledger: ledger.clone() });
-        let fits = Fits::new(&self.graph, cost, &limit, assignment.cache_memory());
+        let mut fits = Fits::new(&self.graph, cost, &limit, assignment.cache_memory());
+        if let Some(last) = self.attempt.take() {
+            fits.inherit(last.search.into_oracle());
+        }
+        self.modest_steps = 0;
         Attempt { limit, search: Search::new(&self.graph, ledger, fits), steps: 0 }
+    }
+
+    /// The search at the next lower limit, if it is its turn.
+    fn modest(&mut self, assignment: &Assignment<'_>) -> Option<Attempt<W>> {
+        let main = self.attempt.as_ref()?;
+        let allowed = MODEST_PART * main.steps.saturating_sub(MODEST_DELAY) as f64;
+        let limit = assignment.limit(0.0);
+        if self.modest_steps as f64 >= allowed || limit >= main.limit {
+            return None;
+        }
+        self.modest.take().filter(|held| held.limit == limit).or_else(|| {
+            let cost = assignment.cost();
+            let ledger = Ledger::new(&self.graph, cost, 4 * assignment.cache_memory(), 1);
+            let fits = Fits::new(&self.graph, cost, &limit, assignment.cache_memory());
+            Some(Attempt { limit, search: Search::new(&self.graph, ledger, fits), steps: 0 })
+        })
     }
 }
 
@@ -75,22 +126,17 @@ impl<const W: usize> Task for Exact<W> {
         budget: &mut Budget,
     ) -> Timed<Option<f64>> {
         let until = budget.spent() + steps;
+        if let Some(mut modest) = self.modest(assignment) {
+            self.modest_steps += steps;
+            modest.run(&self.graph, assignment, steps, budget)?;
+            self.modest = Some(modest);
+        }
         while budget.spent() < until && !assignment.is_narrow_enough() {
             let attempt = self.join(assignment);
             let attempt = self.attempt.insert(attempt);
-            let before = budget.spent();
-            let outcome = attempt.search.run(&self.graph, until - before, budget)?;
-            attempt.steps += budget.spent() - before;
-            match outcome {
-                Outcome::Found(bags) => {
-                    assignment.offer_bags(bags, true, budget)?;
-                    break;
-                }
-                Outcome::Refuted => {
-                    let claim = Claim::NoBlocksFit { root: Vec::from_iter(attempt.search.root()) };
-                    assignment.raise(&attempt.limit, Argument::Blocks, || (Vec::new(), claim));
-                }
-                Outcome::Unknown => break,
+            match attempt.run(&self.graph, assignment, until - budget.spent(), budget)? {
+                Outcome::Refuted => {}
+                Outcome::Found(()) | Outcome::Unknown => break,
                 Outcome::OutOfMemory => return Ok(Some(HOPELESS_EXACT_SHARE)),
             }
         }

@@ -10,6 +10,7 @@ use crate::decomposition::Measure;
 use crate::width::Technique;
 use crate::width::budget::{Budget, Timed};
 use crate::width::cover::Cost;
+use crate::width::dense::LARGEST_DENSE;
 use crate::width::tuning::*;
 
 pub(super) struct Worker {
@@ -32,10 +33,11 @@ impl Worker {
         budget: &mut Budget,
     ) -> Timed<()> {
         self.parts.resize_with(parts.all.len(), || None);
-        let mut hypertree = (measure == Measure::Hw || context.options.uses(Technique::Hypertrees))
-            .then(|| Hypertree::new(self.number));
+        let helps = context.options.uses(Technique::Hypertrees)
+            && parts.all.iter().all(|part| part.derived.graph.vertex_count() <= LARGEST_DENSE);
+        let mut hypertree = (measure == Measure::Hw || helps).then(|| Hypertree::new(self.number));
         let start = budget.spent();
-        let mut on_hypertree = 0;
+        let mut on_hypertree = 1;
         let mut published_at = 0;
         let mut open: Vec<usize> = (0..parts.all.len()).collect();
         open.rotate_left(self.number * parts.all.len() / context.threads());
@@ -64,14 +66,8 @@ impl Worker {
             }
             let mut busy = !open.is_empty();
             if let Some(hypertree) = &mut hypertree {
-                // While ghw is open its bounds come first, since hw can close only where they do.
-                let (share, head_start) = match measure {
-                    _ if !busy => (1.0, 0),
-                    Measure::Hw => (HYPERTREE_PART, 0),
-                    _ => (HELPING_HYPERTREE_PART, HYPERTREE_DELAY),
-                };
-                let is_due = (on_hypertree + head_start) as f64
-                    <= share * (budget.spent() - start) as f64
+                let is_due = !busy
+                    || on_hypertree <= hypertree_steps(measure, budget.spent() - start)
                     || (measure == Measure::Hw && hypertree.is_behind(parts));
                 if is_due && !context.is_settled(measure) {
                     let before = budget.spent();
@@ -118,4 +114,15 @@ impl Worker {
         }
         Ok(true)
     }
+}
+
+/// How many of the steps so far the search for hw may have had. While ghw is open its bounds come
+/// first, since hw can close only where they do. But what this search finds, it finds early.
+fn hypertree_steps(measure: Measure, steps: u64) -> u64 {
+    let (part, delay) = match measure {
+        Measure::Hw => (HYPERTREE_PART, 0),
+        _ => (HELPING_HYPERTREE_PART, HYPERTREE_DELAY),
+    };
+    let steps = steps.saturating_sub(delay) as f64;
+    (part * steps + (EARLY_HYPERTREE_PART * steps).min(EARLY_HYPERTREE_STEPS)) as u64
 }

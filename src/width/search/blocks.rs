@@ -95,6 +95,10 @@ impl<const W: usize, O: Oracle<W>> Search<W, O> {
         }
     }
 
+    pub fn into_oracle(self) -> O {
+        self.oracle
+    }
+
     /// The clique that the top bag holds.
     pub fn root(&self) -> Bits<W> {
         self.root
@@ -153,7 +157,7 @@ impl<const W: usize, O: Oracle<W>> Search<W, O> {
             }
         };
         *job = Job::Combine(position);
-        let unseen = ledger.log.get(self.index.blocks.len()..position).unwrap_or_default().to_vec();
+        let unseen = ledger.log.get(self.index.count()..position).unwrap_or_default().to_vec();
         drop(ledger);
         for (earlier, reach) in unseen {
             self.index.push(earlier, reach);

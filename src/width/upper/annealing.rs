@@ -152,7 +152,7 @@ impl Annealing {
 
     /// Draws nodes, each with a chance that falls quickly with its distance from the width.
     fn choose_targets(&mut self, budget: &mut Budget) -> Timed<()> {
-        budget.spend(15 * self.nodes.len())?;
+        budget.spend(30 * self.nodes.len())?;
         let reach = 0.5 + TARGET_REACH * self.width() as f64;
         let by_depth = (0..=self.width()).map(|depth| (-(depth as f64) / reach).exp());
         let chances: Vec<f64> = by_depth.collect();
@@ -287,7 +287,7 @@ impl Annealing {
         let Self { nodes, children, marks, lower, upper, passed, .. } = self;
         upper.bag.clone_from(&nodes[parent].bag);
         upper.bag[0] = vertex;
-        let mut steps = 250 + upper.bag.len();
+        let mut steps = 250 + 40 * nodes.len().ilog2().saturating_sub(9) as usize + upper.bag.len();
         let mut largest_kept = 0;
         passed.clear();
         for &child in &children[vertex] {

@@ -51,6 +51,8 @@ pub(in crate::width) fn repair_special_condition(
         bags[bag].iter().for_each(|&vertex| top[vertex] = top[vertex].min(starts[node]));
     }
     let mut nodes: Vec<Whole> = Vec::new();
+    // For each node, the vertices of its bag that belong further down.
+    let mut early: Vec<Bag> = Vec::new();
     let mut mender = Mender::new(graph, root as u64);
     let mut in_bag = Marks::new(graph.vertex_count());
     let mut width = floor;
@@ -58,9 +60,13 @@ pub(in crate::width) fn repair_special_condition(
         let is_lower =
             |vertex: &usize| (starts[node] + 1..starts[node] + sizes[node]).contains(&top[*vertex]);
         let above = parent.map(|parent| &nodes[parent]);
-        let early = above.iter().flat_map(|above| &above.bag).filter(|vertex| is_lower(vertex));
+        let inherited = parent.map_or(&[][..], |parent| &early[parent]);
         in_bag.clear();
-        let mut bag: Bag = bags[bag].iter().chain(early).copied().collect();
+        let mut bag: Bag = bags[bag]
+            .iter()
+            .chain(inherited.iter().filter(|vertex| is_lower(vertex)))
+            .copied()
+            .collect();
         bag.retain(|&vertex| in_bag.insert(vertex));
         let taken =
             |edge: usize| graph.edges[edge].iter().filter(|&v| is_lower(v) && !in_bag.contains(*v));
@@ -77,12 +83,15 @@ pub(in crate::width) fn repair_special_condition(
         bag.extend(edges.iter().flat_map(|&edge| taken(edge)));
         bag.sort_unstable();
         bag.dedup();
-        budget.spend(1000 + 80 * bag.len())?;
+        budget.spend(
+            1000 + 80 * bag.len() + 2 * early.get(parent.unwrap_or(0)).map_or(0, Vec::len),
+        )?;
         most_entries = most_entries.saturating_sub(bag.len());
         width = width.max(edges.len());
         if edges.len() >= below || most_entries == 0 {
             return Ok(None);
         }
+        early.push(bag.iter().copied().filter(is_lower).collect());
         nodes.push(Whole { bag, edges });
     }
     let placed = nodes.into_iter().zip(shape);
