@@ -44,6 +44,21 @@ fn sql_and_logs_give_the_expected_hypergraphs() {
 }
 
 #[test]
+fn inputs_from_the_field_are_read_whole_and_masked() {
+    scorecard(&["field", "silence", "private", "no-schema"]);
+}
+
+#[test]
+fn a_dataset_follows_its_logs_and_keeps_their_durations() {
+    scorecard(&["rotation", "durations"]);
+}
+
+#[test]
+fn plans_are_the_cheapest() {
+    scorecard(&["plans"]);
+}
+
+#[test]
 fn instances_give_the_official_scopes() {
     scorecard(&["xcsp"]);
 }

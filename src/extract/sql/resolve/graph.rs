@@ -105,8 +105,11 @@ impl Walk<'_> {
             return graph;
         }
         // The same with numbers for names shows where each edge went.
-        let numbers: Vec<String> = edges.iter().map(usize::to_string).collect();
-        let numbered = merger.hypergraph(numbers.iter().map(String::as_str).zip(members()), name);
+        let atom = |(edge, vertices): (&usize, &[usize])| {
+            let classes = vertices.iter().filter_map(|&vertex| merger.class(vertex));
+            (edge.to_string(), classes.map(|class| class.to_string()).collect::<Vec<_>>())
+        };
+        let numbered = Hypergraph::from_edges(edges.iter().zip(members()).map(atom));
         let table = |number: &str| {
             Some(self.edges[number.parse::<usize>().ok()?].source?.shown("file").into())
         };
