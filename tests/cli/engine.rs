@@ -76,3 +76,13 @@ fn check_refuses_a_line_that_states_more_than_its_proof_shows() {
         .exits(1)
         .says("vertex 99 is not in");
 }
+
+#[test]
+fn a_named_algorithm_says_that_a_hypergraph_is_too_large_for_it() {
+    let scratch = Scratch::new();
+    scratch.line("generate cycle --edges 5000 --out in").exits(0);
+    scratch
+        .line("width in --algorithm det-k")
+        .exits(1)
+        .says("at most 4096 vertices, and 5000 are left");
+}
