@@ -30,10 +30,12 @@ fn solve(
     at_most: Option<usize>,
     seconds: f64,
 ) -> (Bounds, f64) {
-    let (mut options, start) = (WidthOptions::default(), Instant::now());
-    (options.algorithm, options.measures) = (Some(algorithm), vec![algorithm.measure()]);
-    (options.at_most, options.timeout) =
-        (at_most.map(Into::into), Duration::from_secs_f64(seconds));
+    let mut options = WidthOptions::default();
+    options.algorithm = Some(algorithm);
+    options.measures = vec![algorithm.measure()];
+    options.at_most = at_most.map(Into::into);
+    options.timeout = Duration::from_secs_f64(seconds);
+    let start = Instant::now();
     (widths(graph, &options).remove(0), start.elapsed().as_secs_f64())
 }
 

@@ -1,9 +1,6 @@
 //! Runs a seeded sample through this engine and through other solvers, under one limit, and draws
 //! a cactus plot. Each solver is a process of its own, on one thread.
 
-mod common;
-
-use std::error::Error;
 use std::fmt::Write;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -11,12 +8,13 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use clap::Parser;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
-#[derive(Parser)]
-struct Args {
+use crate::{Result, common};
+
+#[derive(clap::Args)]
+pub struct Args {
     /// Files or folders of any kind; the sample is drawn from their distinct hypergraphs
     #[arg(default_value = "corpora/samples")]
     paths: Vec<PathBuf>,
@@ -34,8 +32,6 @@ struct Args {
     /// Where the plot goes
     #[arg(long, default_value = "target/cactus.svg")]
     plot: PathBuf,
-    #[arg(long, hide = true)]
-    bench: bool,
 }
 
 /// For each hypergraph that it solved in time, the width and the seconds.
@@ -99,14 +95,9 @@ impl Series {
                 ratios.push(other / own);
             }
         }
-        let (count, only_theirs) = (
-            ratios.len(),
-            self.results
-                .iter()
-                .zip(&peer.results)
-                .filter(|(ours, theirs)| ours.is_none() && theirs.is_some())
-                .count(),
-        );
+        let count = ratios.len();
+        let pairs = self.results.iter().zip(&peer.results);
+        let only_theirs = pairs.filter(|(ours, theirs)| ours.is_none() && theirs.is_some()).count();
         let median =
             common::median(ratios).map_or("no".to_owned(), |ratio| format!("a {ratio:.0}-fold"));
         println!(
@@ -118,8 +109,8 @@ impl Series {
 
 /// The output and the seconds of a script that succeeds in time.
 fn timed(script: &str, file: &Path, timeout: f64) -> Option<(String, f64)> {
-    let (start, mut command) = (Instant::now(), Command::new("sh"));
-    let child = command
+    let start = Instant::now();
+    let child = Command::new("sh")
         .args(["-c", script, common::BINARY])
         .arg(file)
         .process_group(0)
@@ -127,7 +118,8 @@ fn timed(script: &str, file: &Path, timeout: f64) -> Option<(String, f64)> {
         .stderr(Stdio::null())
         .spawn()
         .ok()?;
-    let (group, (done, timer)) = (child.id() as i32, mpsc::channel::<()>());
+    let group = child.id() as i32;
+    let (done, timer) = mpsc::channel::<()>();
     let watch = std::thread::spawn(move || {
         if timer.recv_timeout(Duration::from_secs_f64(timeout))
             == Err(mpsc::RecvTimeoutError::Timeout)
@@ -136,7 +128,8 @@ fn timed(script: &str, file: &Path, timeout: f64) -> Option<(String, f64)> {
             unsafe { libc::kill(-group, libc::SIGKILL) };
         }
     });
-    let (output, seconds) = (child.wait_with_output().ok()?, start.elapsed().as_secs_f64());
+    let output = child.wait_with_output().ok()?;
+    let seconds = start.elapsed().as_secs_f64();
     drop(done);
     watch.join().ok()?;
     (output.status.success() && seconds <= timeout)
@@ -144,12 +137,10 @@ fn timed(script: &str, file: &Path, timeout: f64) -> Option<(String, f64)> {
 }
 
 /// Seconds on a logarithmic axis, against the number of hypergraphs solved within them.
-fn cactus(all: &[Series], size: usize, timeout: f64) -> Result<String, std::fmt::Error> {
+fn cactus(all: &[Series], size: usize, timeout: f64) -> Result<String> {
     const COLOURS: [&str; 6] = ["#2456c4", "#d9480f", "#1f8a56", "#a03ca8", "#8a7a10", "#1593a8"];
-    let (x, y) = (
-        |count: usize| 60.0 + 480.0 * count as f64 / size as f64,
-        |seconds: f64| 340.0 - 320.0 * (seconds / 1e-3).max(1.0).ln() / (timeout / 1e-3).ln(),
-    );
+    let x = |count: usize| 60.0 + 480.0 * count as f64 / size as f64;
+    let y = |seconds: f64| 340.0 - 320.0 * (seconds / 1e-3).max(1.0).ln() / (timeout / 1e-3).ln();
     let mut svg = r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 780 390" font-family="sans-serif" font-size="12"><rect width="780" height="390" fill="#fff"/>"##.to_owned();
     for seconds in (-3..6).map(|power| 10f64.powi(power)).filter(|seconds| *seconds <= timeout) {
         write!(
@@ -181,7 +172,8 @@ fn cactus(all: &[Series], size: usize, timeout: f64) -> Result<String, std::fmt:
             .zip(&times)
             .map(|(count, seconds)| format!("{:.1},{:.1} ", x(count), y(*seconds)))
             .collect();
-        let (top, name) = (30 + 22 * row, quick_xml::escape::escape(&series.name));
+        let top = 30 + 22 * row;
+        let name = quick_xml::escape::escape(&series.name);
         write!(
             svg,
             r#"<polyline {line} points="{points}"/><path {line} d="M556 {top}h26"/><text x="588" y="{top}" dy="4">{name} ({})</text>"#,
@@ -191,8 +183,8 @@ fn cactus(all: &[Series], size: usize, timeout: f64) -> Result<String, std::fmt:
     Ok(svg + "</svg>\n")
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let (args, folder) = (Args::parse(), tempfile::tempdir()?);
+pub fn run(args: &Args) -> Result<()> {
+    let folder = tempfile::tempdir()?;
     let ingested = Command::new(common::BINARY)
         .args(["ingest", "--no-widths", "--quiet", "--out"])
         .arg(folder.path())
