@@ -18,9 +18,9 @@ test:
 	cargo test --locked
 
 lint:
-	cargo fmt --check
-	cargo clippy --locked --all-targets -- -D warnings
-	cargo check --locked
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo check --locked --workspace
 
 bench:
 	cargo bench --locked --bench sql --bench lists --bench scaling
