@@ -47,7 +47,7 @@ impl Dataset {
     pub fn workload(&self) -> Result<Workload> {
         let mut workload = Workload::default();
         let sql = "SELECT max(s.count, 1), coalesce(s.total_ms, 0), s.cyclic, s.incomplete, t.tables, max(coalesce(hw_lower, 1)),
-                iif(count(hw_upper) = count(*), max(hw_upper), NULL), max(edges) > 1
+                iif(count(hw_upper) = count(*), max(hw_upper), NULL), max(edges) > 1 OR instr(t.tables, ', ') > 0
             FROM statements s CROSS JOIN texts t ON t.id = s.id CROSS JOIN occurrences o ON o.statement = s.id
                 CROSS JOIN hypergraphs h ON h.id = o.hypergraph GROUP BY s.id";
         self.each(sql, [], |row| {
