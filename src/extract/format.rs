@@ -93,7 +93,7 @@ impl Format {
             Some(format)
         } else if pace::starts_like(head) {
             Some(Self::Pace)
-        } else if dimacs::starts_like(head) {
+        } else if dimacs::starts_like(head) && by_name != Some(Self::Pace) {
             Some(Self::Dimacs)
         } else if hmetis::starts_like(head, by_name == Some(Self::Pace)) {
             Some(Self::Hmetis)
@@ -113,6 +113,8 @@ impl Format {
             None
         } else if by_name == Some(Self::Sql) || sql::script::starts_with_statement(head) {
             Some(Self::Sql)
+        } else if by_name == Some(Self::Sparql) {
+            by_name
         } else if crate::logs::starts_as_table(head, records::options(settings)) {
             None
         } else if sql::script::is_script(head) {

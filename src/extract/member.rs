@@ -151,7 +151,9 @@ fn read_text(
         Some(format) if !format.is_log() && context.purpose != Purpose::Extract => {}
         Some(Format::Xcsp) => xcsp::read(text, output)?,
         Some(Format::Flatzinc) => flatzinc::read(&text.whole(limits)?, output)?,
-        Some(Format::Sparql) if sparql::is_plain(text.head()) => sparql::read(text, output)?,
+        Some(Format::Sparql) if sparql::is_plain(text.head()) || sparql::is_stump(text.head()) => {
+            sparql::read(text, output)?
+        }
         Some(Format::Datalog) => datalog::read(&text.whole(limits)?, output),
         Some(Format::Hif) if context.settings.format.is_none() => {
             let whole = text.whole(limits)?;

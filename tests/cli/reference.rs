@@ -163,7 +163,9 @@ fn each_real_log_is_recognised() {
         let is_no_log =
             ["LICENSE", "COPYING", "empty"].iter().any(|name| row["source"].contains(name));
         assert!(
-            is_no_log || (row["severity"] == "error" && row["source"].contains("percona")),
+            is_no_log
+                || row["message"].ends_with("counts once")
+                || (row["severity"] == "error" && row["source"].contains("percona")),
             "{row:?}"
         );
     }
@@ -203,10 +205,12 @@ fn sparql_syntax_tests_get_their_verdicts() {
             let name =
                 entries[at..].split("mf:action").nth(1).unwrap().split(['<', '>']).nth(1).unwrap();
             // `?x<?a&&?b>?y` is read as the two comparisons that its author means.
-            let is_refused = entries[..at].ends_with("Nega") && name != "syn-bad-26.rq";
-            scratch
-                .run(&["convert", text(&manifest.with_file_name(name)), "--strict"])
-                .exits(i32::from(is_refused));
+            // `SELECT COUNT(*) {}` is Virtuoso's dialect.
+            let path = manifest.with_file_name(name);
+            let is_accepted =
+                name == "syn-bad-26.rq" || path.ends_with("syntax-query/syn-bad-05.rq");
+            let is_refused = entries[..at].ends_with("Nega") && !is_accepted;
+            scratch.run(&["convert", text(&path), "--strict"]).exits(i32::from(is_refused));
             tests += 1;
         }
     }

@@ -140,6 +140,11 @@ pub(super) fn is_plain(head: &str) -> bool {
     is_turtle(head) || ((is_query(head) || is_list(head)) && !first_lines(head).iter().any(is_row))
 }
 
+/// Whether a text starts as a query does, and ends before any pattern.
+pub(super) fn is_stump(head: &str) -> bool {
+    tokens(head).next().is_some_and(|first| first.is_query_form()) && !head.contains('{')
+}
+
 /// Where each query of a file starts and ends.
 fn queries(text: &str) -> Vec<Range<usize>> {
     let (mut found, mut start, mut end) = (Vec::new(), None, 0);
@@ -194,12 +199,9 @@ fn read_list(
             }
             Some(query) => all.query(&query, &Tally::once(number), false, output),
             None if line.trim().is_empty() || line.starts_with('#') => {}
-            None if number == 1 => output.problem(
-                number,
-                Severity::Skipped,
-                "no query text",
-                "the line holds no query",
-            ),
+            // A list may have a header, which a broken prefix is not.
+            None if number == 1 && !line.to_ascii_lowercase().starts_with("prefix ") => output
+                .problem(number, Severity::Skipped, "no query text", "the line holds no query"),
             None => output.refuse(number, "no query text", "the line holds no query"),
         }
     }
