@@ -119,7 +119,7 @@ fn rails(line: &str) -> Option<Mark<'_>> {
 
 /// `how many rivers are there ||| SELECT ...`, as in corpora for text to SQL.
 fn answer(line: &str) -> Option<Mark<'_>> {
-    Some(Mark { text: line.split_once(" ||| ")?.1, is_weak: true, ..Mark::default() })
+    Some(Mark { text: line.rsplit_once(" ||| ")?.1, is_weak: true, ..Mark::default() })
 }
 
 /// The first mark in the line, since a statement's strings may hold others.
