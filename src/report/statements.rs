@@ -8,8 +8,8 @@ use super::{Panel, Section, beyond};
 use crate::dataset::{Cost, Dataset, Id, Selection, StatementRow};
 use crate::drawing::{self, View};
 use crate::error::Result;
-use crate::extract::{ExtractOptions, Load, Reader};
-use crate::input::{InputFile, excerpt};
+use crate::extract::{ExtractOptions, Load, extract_text};
+use crate::input::excerpt;
 
 const DEAREST: usize = 5;
 const CYCLIC: usize = 10;
@@ -40,10 +40,10 @@ pub(crate) struct Sketch {
 impl Sketch {
     /// The store keeps one set of names for each hypergraph, so the statement is read again for its own.
     fn of(dataset: &Dataset, statement: &StatementRow, hypergraph: Id) -> Result<Self> {
-        let file = InputFile::in_memory("statement", format!("{}\n", statement.text).into_bytes());
+        let text = format!("{}\n", statement.text);
         let options = ExtractOptions { threads: 1, ..ExtractOptions::default() };
         let mut own = None;
-        for extracted in Reader::new(vec![file], &options)?.read_all().hypergraphs {
+        for extracted in extract_text("statement", &text, &options)?.hypergraphs {
             if dataset
                 .find_isomorphic(&extracted.hypergraph, EFFORT)?
                 .is_some_and(|(id, _)| id == hypergraph)
