@@ -1,13 +1,12 @@
 //! What the threads of one block search share: the feasible blocks, and the jobs that they make.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::collections::hash_map::Entry;
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::root::choose_root;
+use super::waiting::Waiting;
 use crate::hypergraph::bits::Bits;
 use crate::width::cover::Cost;
 use crate::width::dense::{Block, Dense};
@@ -22,42 +21,6 @@ pub(super) enum Job<const W: usize> {
     Enter(Block<W>),
     /// Combine this entry of the log with those before it.
     Combine(usize),
-}
-
-/// The feasible blocks that wait for their job.
-///
-/// A job pays for its meetings with all earlier blocks, and most where its own border has many
-/// covers. So short borders go first. But now and then the largest block does, which finds a
-/// decomposition early where there is one.
-#[derive(Default)]
-struct Waiting<const W: usize> {
-    blocks: Vec<Option<Block<W>>>,
-    by_border: BinaryHeap<(Reverse<u32>, u32)>,
-    by_size: BinaryHeap<(u32, u32)>,
-    turns: usize,
-    dive_every: usize,
-}
-
-impl<const W: usize> Waiting<W> {
-    fn push(&mut self, block: Block<W>) {
-        let number = self.blocks.len() as u32;
-        self.by_border.push((Reverse(block.border.len() as u32), number));
-        self.by_size.push((block.inside.len() as u32, number));
-        self.blocks.push(Some(block));
-    }
-
-    fn pop(&mut self) -> Option<Block<W>> {
-        self.turns += 1;
-        loop {
-            let number = match self.turns % self.dive_every {
-                0 => self.by_size.pop()?.1,
-                _ => self.by_border.pop()?.1,
-            };
-            if let Some(block) = self.blocks[number as usize].take() {
-                return Some(block);
-            }
-        }
-    }
 }
 
 pub(in crate::width) struct Ledger<const W: usize> {
@@ -88,7 +51,7 @@ impl<const W: usize> Ledger<W> {
             root: choose_root(graph),
             most_blocks,
             feasible: FxHashMap::default(),
-            waiting: Waiting { dive_every, ..Waiting::default() },
+            waiting: Waiting::new(dive_every),
             interrupted: vec![Job::Start],
             running: 0,
             log: Vec::new(),

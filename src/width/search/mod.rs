@@ -8,6 +8,7 @@ mod moves;
 mod root;
 pub(super) mod subedges;
 mod top_down;
+mod waiting;
 
 pub(super) use balanced::BalancedSearch;
 pub(super) use ledger::Ledger;
