@@ -4,7 +4,7 @@ use super::cover::Prices;
 use super::derivation::Minor;
 use super::meter::{CheckLimits, Checked, Failure, Meter, require};
 use super::sets::Sets;
-use super::{Claim, Proof, Step, blocks, clique, connectivity, flow, hypertree};
+use super::{Claim, Proof, Step, blocks, clique, connectivity, flow, hypertree, regions};
 use crate::decomposition::{Fraction, Measure};
 use crate::hypergraph::Hypergraph;
 
@@ -57,7 +57,8 @@ fn check(graph: &Hypergraph, proof: &Proof, meter: &mut Meter<'_>) -> Checked<()
     } else {
         minor.drop_inner_edges(meter)?;
     }
-    let needs_whole_covers = matches!(proof.claim, Claim::Cyclic | Claim::Connectivity);
+    let needs_whole_covers =
+        matches!(proof.claim, Claim::Cyclic | Claim::Connectivity | Claim::NoMovesWin);
     require(!(needs_whole_covers && proof.is_fractional()), || {
         "this claim says nothing of fhw".to_owned()
     })?;
@@ -68,6 +69,7 @@ fn check(graph: &Hypergraph, proof: &Proof, meter: &mut Meter<'_>) -> Checked<()
             require(minor.leaves_a_cycle(meter)?, || "the hypergraph is acyclic".to_owned())
         }
         Claim::Connectivity => connectivity::check(&minor, bound.ceil(), meter),
+        Claim::NoMovesWin => regions::check(&minor, bound.ceil(), meter),
         Claim::Flow { trees } => flow::check(&minor, trees, bound, meter),
         Claim::Clique { packing: Some(packing) } => {
             clique::check_adjacency(&minor, meter)?;

@@ -19,7 +19,7 @@ use super::meter::{Checked, Meter, require};
 /// For each node, its neighbours.
 type Dual = Vec<BTreeSet<usize>>;
 
-fn dual(minor: &Minor) -> Checked<Dual> {
+pub(super) fn dual(minor: &Minor) -> Checked<Dual> {
     let mut dual = vec![BTreeSet::new(); minor.edges.len()];
     for (vertex, edges) in minor.incident.iter().enumerate() {
         require(edges.len() <= 2, || format!("vertex {vertex} lies in more than two edges"))?;

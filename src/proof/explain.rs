@@ -86,6 +86,11 @@ impl Proof {
                 "No tree decomposition of {subject} has bags that all cost less than {bound}; the \
                  checker confirms this by an exhaustive search of its own."
             ),
+            Claim::NoMovesWin => format!(
+                "Once edges inside others are dropped from {subject}, each vertex lies in at most \
+                 two edges, and no decomposition has covers of fewer than {bound}; the checker \
+                 confirms this by an exhaustive search of its own."
+            ),
             Claim::NoHypertree => format!(
                 "No hypertree decomposition of {subject} is narrower than {bound}; the checker \
                  confirms this by an exhaustive search of its own."

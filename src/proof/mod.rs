@@ -15,6 +15,7 @@ mod flow;
 mod hypertree;
 mod meter;
 mod packing;
+mod regions;
 mod sets;
 
 use serde::{Deserialize, Serialize};
@@ -73,6 +74,8 @@ pub(crate) enum Claim {
     Flow { trees: Vec<Vec<u32>> },
     /// It has no tree decomposition whose bags all cost less. `root` is any clique.
     NoBlocksFit { root: Vec<usize> },
+    /// Its dual is a graph that moves of fewer edges do not win.
+    NoMovesWin,
     /// It has no narrower hypertree decomposition.
     NoHypertree,
 }

@@ -33,6 +33,12 @@ impl<const W: usize> Sets<W> {
         Self { all: Bits::below(near.len()), edges, near }
     }
 
+    /// A graph, from the neighbours of each node.
+    pub fn of_graph(neighbours: impl Iterator<Item = Bits<W>>) -> Self {
+        let near: Vec<Bits<W>> = neighbours.enumerate().map(|(node, set)| set.with(node)).collect();
+        Self { all: Bits::below(near.len()), edges: Vec::new(), near }
+    }
+
     /// The vertices at these positions of the proof's list, which must be pairwise adjacent.
     pub fn clique(&self, minor: &Minor, positions: &[usize]) -> Checked<Bits<W>> {
         positions.iter().try_for_each(|&vertex| minor.require_vertex(vertex))?;

@@ -18,13 +18,14 @@ pub(super) enum Argument {
     Connectivity,
     Flow,
     Blocks,
+    Regions,
     Minor,
     TopDown,
     Subedges,
     Separators,
 }
 
-const ARGUMENTS: [(&str, &str); 10] = [
+const ARGUMENTS: [(&str, &str); 11] = [
     ("trivial", "A hypergraph with an edge needs a node of weight 1."),
     ("cyclic", "The hypergraph has no join tree, and only acyclic hypergraphs have width 1."),
     (
@@ -42,6 +43,10 @@ const ARGUMENTS: [(&str, &str); 10] = [
     (
         "block-search",
         "An exhaustive bottom-up search over potential maximal cliques found no narrower decomposition of a part of the hypergraph.",
+    ),
+    (
+        "region-search",
+        "In a part of the hypergraph each vertex lies in at most two edges, and an exhaustive bottom-up search over sets of edges found no narrower decomposition of it.",
     ),
     (
         "minor",

@@ -125,6 +125,8 @@ pub(crate) enum Technique {
     Flows,
     /// The exact search for ghw and fhw
     BlockSearch,
+    /// The exact search where each vertex lies in at most two edges
+    Regions,
     /// Lower bounds from the exact search on minors
     Minors,
     /// Following a generalized decomposition in the search for hw

@@ -26,6 +26,10 @@ pub(super) const EXACT_SHARE: f64 = 2.5;
 pub(super) const HOPELESS_EXACT_SHARE: f64 = 0.05;
 pub(super) const EXACT_PATIENCE: u64 = 500_000_000;
 pub(super) const LARGE_EXACT_PATIENCE: u64 = 10_000_000;
+pub(super) const REGION_SHARE: f64 = 20.0;
+/// Where the bounds are far apart, and one width has taken `REGION_PATIENCE` steps.
+pub(super) const FAR_REGION_SHARE: f64 = 1.0;
+pub(super) const REGION_PATIENCE: u64 = 500_000_000;
 pub(super) const CLIQUE_PATIENCE: u64 = 100_000;
 pub(super) const CLIQUE_SHARE: f64 = 0.1;
 pub(super) const LOCAL_SHARE: f64 = 1.5;

@@ -14,6 +14,7 @@ mod improve;
 mod layouts;
 mod minors;
 mod parts;
+mod regions;
 mod tasks;
 mod worker;
 

@@ -41,6 +41,8 @@ impl Solution {
 
 pub(super) struct Part {
     pub derived: Derived,
+    /// Whether each vertex lies in at most two edges.
+    pub has_graph_as_dual: bool,
     /// Whether each bag costs the same with fractions as without.
     has_whole_covers: bool,
     /// By cost.
@@ -134,10 +136,13 @@ impl Parts {
         let split = split(context.graph, context.options.uses(Technique::Splitting), budget)?;
         let mut all = Vec::new();
         for derived in split.parts {
-            let dual = Dual::of(&derived.graph).filter(|_| context.options.uses(Technique::Duals));
+            let dual = Dual::of(&derived.graph);
+            let has_graph_as_dual = dual.is_some();
+            let dual = dual.filter(|_| context.options.uses(Technique::Duals));
             let has_whole_covers = dual.as_ref().is_some_and(Dual::is_bipartite);
             let part = Part {
                 derived,
+                has_graph_as_dual,
                 has_whole_covers,
                 best: Mutex::default(),
                 recent: Mutex::default(),

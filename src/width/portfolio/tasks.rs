@@ -12,6 +12,7 @@ use super::improve::Improve;
 use super::layouts::Layouts;
 use super::minors::Minors;
 use super::parts::{Part, Parts};
+use super::regions::Regions;
 use crate::decomposition::{Fraction, Measure};
 use crate::hypergraph::bits::Bits;
 use crate::proof::{Claim, Step};
@@ -205,6 +206,11 @@ pub(super) fn for_part(
             add(Technique::BlockSearch, 0.0, &|| Box::new(Exact::new(dense.clone())));
         }
     }; 1 2 4 16);
+    if seed == 0 && assignment.part.has_graph_as_dual && assignment.cost() == Cost::Integral {
+        with_words!(graph.edges.len(), W => {
+            add(Technique::Regions, 0.0, &|| Box::new(Regions::<W>::default()));
+        }; 2 4 16);
+    }
     // On a large part, flows give a first lower bound sooner than the others take one turn.
     let delay = DELAY_PER_ENTRY * graph.size() as f64;
     add(Technique::Minors, MINOR_DELAY + delay, &|| Box::new(Minors::new(seed, graph)));

@@ -5,6 +5,7 @@ pub(super) mod blocks;
 mod index;
 mod ledger;
 mod moves;
+mod regions;
 mod root;
 pub(super) mod subedges;
 mod top_down;
@@ -12,6 +13,7 @@ mod waiting;
 
 pub(super) use balanced::BalancedSearch;
 pub(super) use ledger::Ledger;
+pub(super) use regions::RegionSearch;
 pub(super) use top_down::{Guide, TopDown};
 
 /// How a search for a decomposition stands.

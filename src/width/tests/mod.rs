@@ -4,6 +4,7 @@ mod brute_force;
 mod covers;
 mod large;
 mod proofs;
+mod regions;
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;

@@ -13,7 +13,7 @@ use crate::proof::{CheckLimits, Claim, Proof, Step, Verdict, check_proof};
 use crate::testing::{from_sets, masks, seeded};
 use crate::width::{Bounds, WidthOptions, widths};
 
-fn verdict(graph: &Hypergraph, proof: &Proof) -> Verdict {
+pub fn verdict(graph: &Hypergraph, proof: &Proof) -> Verdict {
     check_proof(graph, proof, &CheckLimits::default())
 }
 
@@ -35,7 +35,7 @@ fn assert_no_false_bound(graph: &Hypergraph, proof: &Proof, truth: &[f64; 3]) ->
 }
 
 fn random_claim(vertices: usize, random: &mut ChaCha8Rng) -> Claim {
-    let kind = random.random_range(0..8);
+    let kind = random.random_range(0..9);
     let mut some = |count: usize, below: usize| -> Vec<usize> {
         (0..count).map(|_| random.random_range(0..below)).collect()
     };
@@ -50,6 +50,7 @@ fn random_claim(vertices: usize, random: &mut ChaCha8Rng) -> Claim {
             Claim::Flow { trees: (0..vertices).map(&mut tree).collect() }
         }
         6 => Claim::NoBlocksFit { root: some(vertices % 4, vertices) },
+        7 => Claim::NoMovesWin,
         _ => Claim::NoHypertree,
     }
 }
@@ -92,7 +93,7 @@ fn a_damaged_or_moved_proof_never_establishes_more_than_brute_force_gives() {
     assert!(passed > 500 && refused > 500, "{passed}, {refused}");
 }
 
-fn about_all(graph: &Hypergraph, measure: Measure, bound: Fraction, claim: Claim) -> Proof {
+pub fn about_all(graph: &Hypergraph, measure: Measure, bound: Fraction, claim: Claim) -> Proof {
     let vertices = Some((0..graph.vertex_count()).collect());
     Proof { vertices, ..Proof::direct(measure, bound, claim) }
 }
