@@ -40,6 +40,11 @@ impl Fraction {
         Self::of(&*self.0 * BigInt::from(factor)).ceil()
     }
 
+    /// The largest multiple of 1 / `parts` that is not above it.
+    pub(crate) fn rounded_down(&self, parts: usize) -> Self {
+        Self::new(Self::of(&*self.0 * BigInt::from(parts)).floor(), parts)
+    }
+
     /// The nearest float.
     pub fn to_f64(&self) -> f64 {
         match self.small() {

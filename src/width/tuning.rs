@@ -87,12 +87,14 @@ pub(super) const REMOVAL_WINDOW: usize = 128;
 /// A cover of more edges is left as the local search found it, unless it must be the least.
 pub(super) const LARGEST_SEARCHED_COVER: usize = 16;
 /// A bag with more covers is searched anew for each superset.
-pub(super) const MOST_LISTED_COVERS: usize = 4096;
+pub(super) const MOST_LISTED_COVERS: usize = 65_536;
 /// The simplex starts afresh where its last packing has this many times the vertices that the new
 /// bag shares with it.
 pub(super) const STRANGE_PACKING: usize = 2;
+/// The simplex goes on this far past the limit, since a heavier packing refuses more bags.
+pub(super) const PACKING_SURPLUS: f64 = 0.15;
 /// How many of the latest packings and covers a bag is held against before it is solved.
-pub(super) const SHELVED_PACKINGS: usize = 2048;
+pub(super) const SHELVED_PACKINGS: usize = 1024;
 pub(super) const SHELVED_COVERS: usize = 512;
 
 // The block search
@@ -102,15 +104,17 @@ pub(super) const EXACT_STRIDE: f64 = 0.4;
 pub(super) const LARGE_EXACT_STRIDE: f64 = 0.1;
 /// For fhw it goes the whole way once that is this short.
 pub(super) const LAST_FRACTIONAL_STEP: f64 = 2.1;
+/// Bags within this of that last limit wait until the cheaper ones have had their turn.
+pub(super) const DEFERRED_RANGE: f64 = 0.4;
 /// Once a limit has had so many steps, this part of further ones is given again to a lower limit.
 pub(super) const MODEST_DELAY: u64 = 200_000_000;
-pub(super) const MODEST_PART: f64 = 0.25;
+pub(super) const MODEST_PART: f64 = 0.1;
 /// The edges from which a root clique is grown.
 pub(super) const ROOT_STARTS: usize = 16;
 /// The index sorts blocks by a vertex of their border once it has this many for each vertex.
 pub(super) const UNSORTED_BLOCKS_PER_VERTEX: usize = 64;
-/// Every so many jobs take the largest block, in place of that with the shortest border.
-pub(super) const DIVE_EVERY: usize = 8;
+/// The part of the steps for jobs that take the largest block.
+pub(super) const DIVE_PART: f64 = 0.3;
 
 // Minors
 

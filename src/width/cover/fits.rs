@@ -13,7 +13,7 @@ use crate::decomposition::Fraction;
 use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Timed};
 use crate::width::dense::Dense;
-use crate::width::tuning::{SHELVED_COVERS, SHELVED_PACKINGS};
+use crate::width::tuning::{PACKING_SURPLUS, SHELVED_COVERS, SHELVED_PACKINGS};
 
 /// What the block search asks of the costs of bags. They must not fall as a bag grows.
 pub(in crate::width) trait Oracle<const W: usize> {
@@ -27,6 +27,11 @@ pub(in crate::width) trait Oracle<const W: usize> {
     /// A quick test of a superset of the bag in focus. Only `false` is certain.
     fn may_fit(&mut self, _: &Dense<W>, _bag: Bits<W>) -> bool {
         true
+    }
+
+    /// A number that is not above the cost of `bag`, and nearly always equal to it.
+    fn price(&mut self, _: &Dense<W>, _bag: Bits<W>, _: &mut Budget) -> Timed<Fraction> {
+        Ok(Fraction::default())
     }
 
     /// Whether a superset of the bag in focus fits.
@@ -123,7 +128,7 @@ impl<const W: usize> Fits<W> {
         budget: &mut Budget,
     ) -> Timed<bool> {
         let enough = self.approximate - CLOSE;
-        let value = self.solve(graph, bag, enough, budget)?;
+        let value = self.solve(graph, bag, enough + PACKING_SURPLUS, budget)?;
         if value < enough {
             // The cover, scaled up to just below the limit, may hold more than the bag.
             let least = value / enough + CLOSE;
@@ -178,7 +183,7 @@ impl<const W: usize> Oracle<W> for Fits<W> {
         if let Some(known) = self.known(graph, bag) {
             return Ok(known);
         }
-        if self.admissions.find(graph.level, bag, 0).is_some() {
+        if self.admissions.hold(graph.level, bag) {
             return Ok(true);
         }
         let fits = match self.cost {
@@ -209,6 +214,13 @@ impl<const W: usize> Oracle<W> for Fits<W> {
         let has_room =
             self.whole > 0 && self.integral.at_most(graph, bag, self.whole - 1, budget)?;
         Ok(if has_room { graph.all } else { graph.around(bag) })
+    }
+
+    fn price(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<Fraction> {
+        self.solve(graph, bag, f64::INFINITY, budget)?;
+        self.packing.round(&graph.incident, &self.simplex);
+        budget.spend(500)?;
+        Ok(self.packing.value())
     }
 
     #[inline]

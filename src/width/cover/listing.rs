@@ -3,36 +3,44 @@
 //! The border of a block mostly needs every edge allowed, and then has few covers. A superset fits
 //! only through one of them, so a look along the list stands for a search.
 
-use std::ops::Range;
-
-use super::shelf::Supersets;
+use super::lister::Lister;
 use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Timed};
 use crate::width::dense::Dense;
 use crate::width::tuning::MOST_LISTED_COVERS;
-use crate::width::vector::Level;
+use crate::width::vector::LANES;
 
-/// The shares of the bound are rounded down to multiples of 1 / `UNIT`.
-const UNIT: u32 = 720_720;
+/// The outlines on a page.
+const PAGE: usize = 64 * LANES;
+/// Outlines with so many edges to spare are not sifted.
+const AMPLE: usize = 3;
 
-/// Some edges of a cover, and the number of others. Those cover one vertex of the bag each, or
-/// none, so there are too many ways to choose them to list.
+/// Some edges of a cover. Its others cover one vertex of the bag each, or none, so there are too
+/// many ways to choose them to list.
 struct Outline<const W: usize> {
     union: Bits<W>,
-    free: usize,
-    /// The vertices that its covers may hold with no edge beyond those, and how many such they have.
-    near: Bits<W>,
+    /// The vertices that have an edge of their own.
+    singles: Bits<W>,
+    /// The number of edges beyond those.
     spare: usize,
+}
+
+/// Sets of up to [`PAGE`] outlines, so that one vector instruction holds a vertex against all.
+#[derive(Default)]
+struct Page {
+    /// For each vertex, the outlines that may hold it without a spare edge.
+    holders: Vec<Bits<LANES>>,
+    /// For each number, the outlines with at least so many spare edges.
+    with_spare: [Bits<LANES>; AMPLE + 1],
 }
 
 /// Each cover of the bag by at most k edges follows one of the outlines.
 #[derive(Default)]
 pub(super) struct CoverList<const W: usize> {
+    bag: Bits<W>,
     outlines: Vec<Outline<W>>,
-    /// For each of those, the vertices that its covers may hold.
-    reaches: Supersets<W>,
-    /// The outlines with an edge to spare.
-    roomy: Vec<Outline<W>>,
+    /// Those beyond the outlines are kept for their memory.
+    pages: Vec<Page>,
     /// The vertices that any cover may hold.
     pub reach: Bits<W>,
     narrow: Lister<1>,
@@ -40,6 +48,8 @@ pub(super) struct CoverList<const W: usize> {
     /// For each edge, its place among the traces, while they are made.
     places: Vec<u32>,
     vertices: Vec<usize>,
+    /// For each vertex, the outlines that spend a spare edge on it, while a page is sifted.
+    spenders: Vec<Bits<LANES>>,
 }
 
 impl<const W: usize> CoverList<W> {
@@ -51,351 +61,145 @@ impl<const W: usize> CoverList<W> {
         k: usize,
         budget: &mut Budget,
     ) -> Timed<bool> {
-        let Self { outlines, reaches, roomy, reach, narrow, wide, places, vertices } = self;
+        self.bag = bag;
+        self.spenders.resize(graph.vertex_count(), Bits::EMPTY);
+        let Self { outlines, pages, reach, narrow, wide, places, vertices, .. } = self;
         outlines.clear();
-        reaches.clear();
-        roomy.clear();
         *reach = Bits::EMPTY;
         places.resize(graph.edges.len(), u32::MAX);
         vertices.clear();
         vertices.extend(bag);
         let record = &mut |edges: &[u32], singles: Bits<2>| {
             let union = edges.iter().fold(Bits::EMPTY, |all, &e| all | graph.edges[e as usize]);
-            let free = k - edges.len();
-            let near = singles.into_iter().fold(union, |all, at| all | graph.near[vertices[at]]);
-            let spare = free - singles.len();
-            let outline = Outline { union, free, near, spare };
-            if spare > 0 {
-                roomy.push(outline);
-                *reach = graph.all;
-            } else {
-                outlines.push(outline);
-                reaches.push(near, usize::MAX);
-                *reach |= near;
+            let spare = k - edges.len() - singles.len();
+            let singles: Bits<W> = singles.into_iter().map(|at| vertices[at]).collect();
+            let near = union | graph.around(singles);
+            *reach |= if spare > 0 { graph.all } else { near };
+            let (page, slot) = (outlines.len() / PAGE, outlines.len() % PAGE);
+            if page == pages.len() {
+                pages.push(Page::default());
             }
-            outlines.len() < MOST_LISTED_COVERS && roomy.len() < MOST_LISTED_COVERS / 4
+            if slot == 0 {
+                pages[page].clear(graph.vertex_count());
+            }
+            pages[page].insert(slot, near - bag, spare);
+            outlines.push(Outline { union, singles, spare });
+            outlines.len() < MOST_LISTED_COVERS
         };
         let incident = bag.into_iter().map(|vertex| &graph.incident[vertex][..]);
-        match bag.len() {
-            0..=64 => narrow.run(incident, places, k, graph.level, record, budget),
-            65..=128 => wide.run(incident, places, k, graph.level, record, budget),
-            _ => Ok(false),
-        }
+        let is_whole = match bag.len() {
+            0..=64 => narrow.run(incident, places, k, graph.level, record, budget)?,
+            65..=128 => wide.run(incident, places, k, graph.level, record, budget)?,
+            _ => false,
+        };
+        budget.spend(100 * W * self.outlines.len())?;
+        Ok(is_whole)
     }
 
     /// Whether k edges cover `bag`, a superset of the listed one.
     #[inline]
-    pub fn covers(&self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
-        budget.spend(self.reaches.steps())?;
+    pub fn covers(&mut self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
         if !bag.is_subset(&self.reach) {
             return Ok(false);
         }
-        let mut start = 0;
-        while let Some(slot) = self.reaches.find(graph.level, bag, start) {
-            if self.outlines[slot].covers(graph, bag, budget)? {
-                return Ok(true);
-            }
-            start = slot + 1;
-        }
-        for outline in &self.roomy {
-            if outline.covers(graph, bag, budget)? {
-                return Ok(true);
+        let more = bag - self.bag;
+        for (page, outlines) in self.pages.iter().zip(self.outlines.chunks(PAGE)) {
+            budget.spend(20 + 10 * more.len())?;
+            for slot in page.sift(graph, more, &mut self.spenders) {
+                let Outline { union, singles, spare } = outlines[slot];
+                if completes(graph, more - union, singles, spare, budget)? {
+                    return Ok(true);
+                }
             }
         }
         Ok(false)
     }
 }
 
-impl<const W: usize> Outline<W> {
+impl Page {
+    fn clear(&mut self, vertices: usize) {
+        self.holders.clear();
+        self.holders.resize(vertices, Bits::EMPTY);
+        self.with_spare = Default::default();
+    }
+
+    fn insert<const W: usize>(&mut self, slot: usize, held: Bits<W>, spare: usize) {
+        for vertex in held {
+            self.holders[vertex].insert(slot);
+        }
+        for outlines in &mut self.with_spare[..=spare.min(AMPLE)] {
+            outlines.insert(slot);
+        }
+    }
+
+    /// The outlines that may hold `more`. Of the vertices that one has no edge for, it picks some
+    /// that are not adjacent, and each of these costs it a spare edge.
     #[inline]
-    fn covers(&self, graph: &Dense<W>, bag: Bits<W>, budget: &mut Budget) -> Timed<bool> {
-        budget.spend(15 * W)?;
-        Ok(is_coverable(graph, bag - self.near, self.spare, budget)?
-            && (self.free == self.spare
-                || is_coverable(graph, bag - self.union, self.free, budget)?))
+    fn sift<const W: usize>(
+        &self,
+        graph: &Dense<W>,
+        more: Bits<W>,
+        spenders: &mut [Bits<LANES>],
+    ) -> Bits<LANES> {
+        graph.level.run(
+            #[inline(always)]
+            || {
+                let mut left = self.with_spare;
+                let mut earlier = Bits::EMPTY;
+                for vertex in more {
+                    let mut served = self.holders[vertex];
+                    for other in graph.near[vertex] & earlier {
+                        served |= spenders[other];
+                    }
+                    spenders[vertex] = left[0] - served;
+                    for spare in 0..AMPLE {
+                        left[spare] = (left[spare] & served) | left[spare + 1];
+                    }
+                    if left[0].is_empty() {
+                        break;
+                    }
+                    earlier.insert(vertex);
+                }
+                left[0]
+            },
+        )
     }
 }
 
-/// A plain search, for the few edges that a cover has to spare.
-#[inline(always)]
-fn is_coverable<const W: usize>(
+/// Whether `rest` is covered by an edge at each of `singles` and `spare` others.
+fn completes<const W: usize>(
     graph: &Dense<W>,
-    set: Bits<W>,
-    k: usize,
+    rest: Bits<W>,
+    singles: Bits<W>,
+    spare: usize,
     budget: &mut Budget,
 ) -> Timed<bool> {
-    let Some(vertex) = set.first() else { return Ok(true) };
-    let mut edges = graph.incident[vertex].iter().map(|&edge| &graph.edges[edge]);
-    if k <= 1 {
-        let is_near = k == 1 && set.is_subset(&graph.near[vertex]);
-        return Ok(is_near && edges.any(|edge| set.is_subset(edge)));
+    budget.spend(25 * W)?;
+    let mut once = Bits::EMPTY;
+    let mut twice = Bits::EMPTY;
+    for single in singles {
+        twice |= once & graph.near[single];
+        once |= graph.near[single];
     }
-    branch(graph, set, vertex, k, budget)
-}
-
-fn branch<const W: usize>(
-    graph: &Dense<W>,
-    set: Bits<W>,
-    vertex: usize,
-    k: usize,
-    budget: &mut Budget,
-) -> Timed<bool> {
-    budget.spend(20 * W)?;
-    if graph.scattered(set) > k {
+    let far = rest - once;
+    let Some(vertex) = far.first().or((rest - twice).first()).or(rest.first()) else {
+        return Ok(true);
+    };
+    if graph.scattered(far) > spare || graph.scattered(rest | singles) > singles.len() + spare {
         return Ok(false);
     }
-    let edges = graph.incident[vertex].iter().map(|&edge| &graph.edges[edge]);
-    // An edge that holds nothing else of the set is no better than any other.
-    let mut edges = edges.filter(|&&edge| (edge & set).without(vertex) != Bits::EMPTY).peekable();
-    if edges.peek().is_none() {
-        return is_coverable(graph, set.without(vertex), k - 1, budget);
+    // An edge that holds nothing else that is wanted is no better than any other.
+    let others = (rest | singles).without(vertex);
+    if !graph.near[vertex].intersects(&others) {
+        return completes(graph, rest.without(vertex), singles, spare - 1, budget);
     }
-    for &edge in edges {
-        if is_coverable(graph, set - edge, k - 1, budget)? {
+    for &edge in &graph.incident[vertex] {
+        let edge = graph.edges[edge];
+        let Some(spare) = (spare + (edge & singles).len()).checked_sub(1) else { continue };
+        let helps = edge.intersects(&others) && (spare > 0 || far.is_subset(&edge));
+        if helps && completes(graph, rest - edge, singles - edge, spare, budget)? {
             return Ok(true);
         }
     }
     Ok(false)
 }
-
-/// An edge's part in the bag, whose vertices are numbered from 0.
-#[derive(Clone, Copy, Default)]
-struct Trace<const L: usize> {
-    set: Bits<L>,
-    edge: u32,
-    size: u32,
-}
-
-/// A cover in the making.
-#[derive(Clone, Copy)]
-struct State<const L: usize> {
-    /// The uncovered vertices.
-    rest: Bits<L>,
-    /// The vertices that are left to an edge of their own.
-    singles: Bits<L>,
-    /// The vertices with an edge that covers no other uncovered one.
-    lonely: Bits<L>,
-    /// The number of chosen edges.
-    chosen: usize,
-    spare: usize,
-}
-
-/// One uncovered vertex. In the pool, the traces at it that are still to be tried are
-/// `next..split`, and the others `split..end`.
-#[derive(Clone, Copy)]
-struct Branch<const L: usize> {
-    vertex: usize,
-    state: State<L>,
-    next: usize,
-    split: usize,
-    end: usize,
-}
-
-#[derive(Default)]
-struct Lister<const L: usize> {
-    pool: Vec<Trace<L>>,
-    branches: Vec<Branch<L>>,
-    chosen: Vec<u32>,
-    /// For each vertex, those that share a trace with it.
-    near: Vec<Bits<L>>,
-}
-
-/// Takes the edges and the singles of an outline, and says whether it has room for more.
-type Record<'a> = dyn FnMut(&[u32], Bits<2>) -> bool + 'a;
-
-impl<const L: usize> Lister<L> {
-    fn run<'a>(
-        &mut self,
-        incident: impl Iterator<Item = &'a [usize]> + Clone,
-        places: &mut [u32],
-        k: usize,
-        level: Level,
-        record: &mut Record<'_>,
-        budget: &mut Budget,
-    ) -> Timed<bool> {
-        self.pool.clear();
-        for (vertex, edges) in incident.clone().enumerate() {
-            for &edge in edges {
-                if places[edge] == u32::MAX {
-                    places[edge] = self.pool.len() as u32;
-                    self.pool.push(Trace { set: Bits::EMPTY, edge: edge as u32, size: 0 });
-                }
-                self.pool[places[edge] as usize].set.insert(vertex);
-            }
-        }
-        self.near.clear();
-        self.near.extend(incident.map(|edges| {
-            edges.iter().fold(Bits::EMPTY, |all, &edge| all | self.pool[places[edge] as usize].set)
-        }));
-        for trace in &self.pool {
-            places[trace.edge as usize] = u32::MAX;
-        }
-        self.search(k, level, record, budget)
-    }
-
-    fn search(
-        &mut self,
-        k: usize,
-        level: Level,
-        record: &mut Record<'_>,
-        budget: &mut Budget,
-    ) -> Timed<bool> {
-        self.branches.clear();
-        self.chosen.clear();
-        let traces = self.pool.len();
-        self.pool.resize(traces * (k + 2), Trace::default());
-        let rest = Bits::below(self.near.len());
-        let mut state =
-            State { rest, singles: Bits::EMPTY, lonely: Bits::EMPTY, chosen: 0, spare: k };
-        let mut later = 0..traces;
-        level.run(
-            #[inline(always)]
-            || loop {
-                budget.spend(60 + 8 * L * later.len())?;
-                if self.scattered(state.rest) <= state.spare
-                    && let Some(singles) = self.open(state, later)
-                    && !record(
-                        &self.chosen,
-                        Bits(std::array::from_fn(|i| *singles.0.get(i).unwrap_or(&0))),
-                    )
-                {
-                    return Ok(false);
-                }
-                let Some(next) = self.advance() else { return Ok(true) };
-                (state, later) = next;
-            },
-        )
-    }
-
-    /// Takes the next option of the last branch that has one. Gives the traces that remain: those
-    /// tried before it are left out, as the covers with them are listed.
-    #[inline(always)]
-    fn advance(&mut self) -> Option<(State<L>, Range<usize>)> {
-        loop {
-            let branch = self.branches.last_mut()?;
-            let mut state = branch.state;
-            state.spare -= 1;
-            self.chosen.truncate(state.chosen);
-            if branch.next < branch.split {
-                let taken = self.pool[branch.next];
-                branch.next += 1;
-                self.chosen.push(taken.edge);
-                state.chosen += 1;
-                state.rest -= taken.set;
-                return Some((state, branch.next..branch.end));
-            }
-            let Branch { vertex, split, end, .. } = self.branches.pop()?;
-            if state.lonely.contains(vertex) {
-                state.rest.remove(vertex);
-                state.singles.insert(vertex);
-                return Some((state, split..end));
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn scattered(&self, mut set: Bits<L>) -> usize {
-        let mut count = 0;
-        while let Some(vertex) = set.first() {
-            set -= self.near[vertex];
-            count += 1;
-        }
-        count
-    }
-
-    /// Branches on an uncovered vertex, unless the traces of `later` plainly cannot cover them all.
-    /// Where only singles are left, the outline is whole, and it returns all its singles.
-    ///
-    /// If the largest trace through a vertex has s vertices, giving the vertex 1/s loads no edge
-    /// above 1, so the sum of these shares is a lower bound.
-    #[inline(always)]
-    fn open(&mut self, mut state: State<L>, later: Range<usize>) -> Option<Bits<L>> {
-        const SIZES: usize = SHARES.len();
-        if state.rest.is_empty() {
-            return Some(state.singles);
-        }
-        let start = later.end;
-        let (before, after) = self.pool.split_at_mut(start);
-        let mut by_size = [Bits::<L>::EMPTY; SIZES];
-        let mut largest = 1;
-        let mut count = 0;
-        for trace in &before[later] {
-            let set = trace.set & state.rest;
-            let size = set.len_inline();
-            by_size[size.min(SIZES - 1)] |= set;
-            largest = largest.max(size);
-            after[count] = Trace { set, edge: trace.edge, size: size as u32 };
-            count += usize::from(size > 1);
-        }
-        let mut seen = Bits::EMPTY;
-        let mut shares = 0;
-        for size in (2..=largest.min(SIZES - 1)).rev() {
-            let share = if size == SIZES - 1 { UNIT / largest as u32 } else { SHARES[size] };
-            shares += (by_size[size] - seen).len_inline() as u32 * share;
-            seen |= by_size[size];
-        }
-        let alone = state.rest - seen;
-        state.lonely |= by_size[1];
-        state.singles |= alone;
-        state.rest = seen;
-        state.spare = state.spare.checked_sub(alone.len_inline())?;
-        if !alone.is_subset(&state.lonely) || shares as usize > state.spare * UNIT as usize {
-            return None;
-        }
-        if seen.is_empty() {
-            return Some(state.singles);
-        }
-        // An edge that leaves more than the others can hold is in no cover.
-        let least = seen.len_inline().saturating_sub((state.spare - 1) * largest) as u32;
-        if least > 1 {
-            state.lonely = Bits::EMPTY;
-        }
-        let traces = &mut after[..count];
-        let mut holders = [state.lonely, Bits::EMPTY, Bits::EMPTY, Bits::EMPTY];
-        let mut kept = 0;
-        for index in 0..count {
-            let trace = traces[index];
-            let set = if trace.size >= least { trace.set } else { Bits::EMPTY };
-            holders = [
-                holders[0] | set,
-                holders[1] | (holders[0] & set),
-                holders[2] | (holders[1] & set),
-                holders[3] | (holders[2] & set),
-            ];
-            traces[kept] = trace;
-            kept += usize::from(trace.size >= least);
-        }
-        let vertex = holders.iter().find_map(|&more| (seen - more).first()).or(seen.first())?;
-        let mut split = 0;
-        for index in 0..kept {
-            if traces[index].set.contains(vertex) {
-                traces.swap(split, index);
-                let mut at = split;
-                while at > 0 && traces[at].size > traces[at - 1].size {
-                    traces.swap(at, at - 1);
-                    at -= 1;
-                }
-                split += 1;
-            }
-        }
-        self.branches.push(Branch {
-            vertex,
-            state,
-            next: start,
-            split: start + split,
-            end: start + kept,
-        });
-        None
-    }
-}
-
-/// `UNIT` over each small number.
-const SHARES: [u32; 16] = {
-    let mut shares = [0; 16];
-    let mut size = 1;
-    while size < shares.len() {
-        shares[size] = UNIT / size as u32;
-        size += 1;
-    }
-    shares
-};

@@ -5,6 +5,7 @@ mod cost;
 mod exact;
 mod fits;
 mod integral;
+mod lister;
 mod listing;
 mod mender;
 mod shelf;

@@ -13,11 +13,6 @@ pub(super) struct Supersets<const W: usize> {
 }
 
 impl<const W: usize> Supersets<W> {
-    pub fn clear(&mut self) {
-        self.groups.clear();
-        self.count = 0;
-    }
-
     /// The steps that a look at all of them takes.
     pub fn steps(&self) -> usize {
         10 + (4 + 2 * W) * self.groups.len()
@@ -36,25 +31,22 @@ impl<const W: usize> Supersets<W> {
         self.count += 1;
     }
 
-    /// The first position from `start` on whose set holds all of `bag`, which is not empty.
+    /// Whether one of the sets holds all of `bag`, which is not empty.
     #[inline]
-    pub fn find(&self, level: Level, bag: Bits<W>, start: usize) -> Option<usize> {
+    pub fn hold(&self, level: Level, bag: Bits<W>) -> bool {
         level.run(
             #[inline(always)]
             || {
-                for (index, group) in self.groups.iter().enumerate().skip(start / LANES) {
+                for group in &self.groups {
                     let mut missing = [0; LANES];
                     for (lanes, word) in group.iter().zip(bag.0) {
                         missing = std::array::from_fn(|lane| missing[lane] | (word & !lanes[lane]));
                     }
                     if missing.iter().fold(false, |any, &word| any | (word == 0)) {
-                        let mut slots = (index * LANES).max(start)..(index + 1) * LANES;
-                        if let Some(slot) = slots.find(|slot| missing[slot % LANES] == 0) {
-                            return Some(slot);
-                        }
+                        return true;
                     }
                 }
-                None
+                false
             },
         )
     }

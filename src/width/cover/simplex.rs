@@ -12,6 +12,8 @@ use crate::width::tuning::STRANGE_PACKING;
 use crate::width::vector::{LANES, Level, keep_lanes};
 
 const TINY: f64 = 1e-9;
+/// Less is a rounding error. Those would shrink into subnormal numbers, which are very slow.
+const NOISE: f64 = 1e-13;
 /// The least entry that is taken as a pivot.
 const LEAST_PIVOT: f64 = 1e-7;
 /// Pivots after which the next bag starts from nothing, since rounding errors add up.
@@ -40,37 +42,66 @@ struct Lanes([f64; LANES]);
 #[repr(align(64))]
 struct Scores([f32; 2 * LANES]);
 
-/// The column of a full edge.
+/// A packing, and how it may change.
 #[derive(Default)]
-struct Column {
-    edge: usize,
-    cells: Vec<Lanes>,
-    /// 1 for each vertex of the edge.
-    members: Vec<Scores>,
+struct Tableau {
+    /// For each row, its variable and its value.
+    basic: Vec<Variable>,
+    values: Vec<Lanes>,
+    places: Vec<Place>,
+    /// The full edge of each column.
+    columns: Vec<usize>,
+    /// For each group of rows, and then each column, its cells.
+    cells: Vec<Vec<Lanes>>,
+    /// For each group of vertices, and then each column, 1 for those of its edge.
+    members: Vec<Vec<Scores>>,
+    /// Of the basis, and so a common denominator of the solution.
+    determinant: f64,
+    pivots: usize,
+}
+
+impl Tableau {
+    /// Adds the column of an edge that has been in `row`.
+    #[inline(always)]
+    fn add_column(&mut self, edge: usize, vertices: &[usize], row: usize) {
+        let column = self.columns.len();
+        self.cells.iter_mut().for_each(|group| group.push(Lanes::default()));
+        self.cells[row / LANES][column].0[row % LANES] = 1.0;
+        self.members.iter_mut().for_each(|group| group.push(Scores::default()));
+        for &vertex in vertices {
+            self.members[vertex / (2 * LANES)][column].0[vertex % (2 * LANES)] = 1.0;
+        }
+        self.places[edge] = Place::Column(column);
+        self.columns.push(edge);
+    }
+
+    #[inline(always)]
+    fn remove_column(&mut self, column: usize) {
+        self.cells.iter_mut().for_each(|group| _ = group.swap_remove(column));
+        self.members.iter_mut().for_each(|group| _ = group.swap_remove(column));
+        self.columns.swap_remove(column);
+        if let Some(&moved) = self.columns.get(column) {
+            self.places[moved] = Place::Column(column);
+        }
+    }
 }
 
 /// Solves the programs of bags of one hypergraph, which is given as the edges of each vertex.
 pub(super) struct Simplex {
     level: Level,
     edges: Vec<Vec<usize>>,
-    /// For each row, its variable and its value.
-    basic: Vec<Variable>,
-    values: Vec<Lanes>,
     /// For each edge, the most that it may hold.
     capacities: Vec<Lanes>,
-    columns: Vec<Column>,
-    unused: Vec<Column>,
-    places: Vec<Place>,
+    tableau: Tableau,
     /// For each edge, its weight in the cover.
     prices: Vec<f64>,
     /// 1 for each vertex of the bag.
     in_bag: Vec<Scores>,
-    gains: Vec<Scores>,
     /// How fast each row's value falls as the entering variable grows.
     direction: Vec<Lanes>,
-    /// Of the basis, and so a common denominator of the solution.
-    determinant: f64,
-    pivots: usize,
+    /// For each column, what a loop over them multiplies it by.
+    factors: Vec<f64>,
+    short_factors: Vec<f32>,
 }
 
 impl Simplex {
@@ -79,23 +110,22 @@ impl Simplex {
         for (vertex, own) in incident.iter().enumerate() {
             own.iter().for_each(|&edge| edges[edge].push(vertex));
         }
-        let by_vertex = vec![Scores::default(); incident.len().div_ceil(2 * LANES)];
-        let by_row = vec![Lanes::default(); edge_count.div_ceil(LANES)];
+        let row_groups = edge_count.div_ceil(LANES);
+        let vertex_groups = incident.len().div_ceil(2 * LANES);
         let mut simplex = Self {
             level,
             edges,
-            basic: Vec::new(),
-            values: by_row.clone(),
-            capacities: vec![Lanes([1.0; LANES]); by_row.len()],
-            columns: Vec::new(),
-            unused: Vec::new(),
-            places: Vec::new(),
+            capacities: vec![Lanes([1.0; LANES]); row_groups],
+            tableau: Tableau {
+                cells: vec![Vec::new(); row_groups],
+                members: vec![Vec::new(); vertex_groups],
+                ..Tableau::default()
+            },
             prices: vec![0.0; edge_count],
-            in_bag: by_vertex.clone(),
-            gains: by_vertex,
-            direction: by_row,
-            determinant: 1.0,
-            pivots: 0,
+            in_bag: vec![Scores::default(); vertex_groups],
+            direction: vec![Lanes::default(); row_groups],
+            factors: Vec::new(),
+            short_factors: Vec::new(),
         };
         simplex.reset();
         simplex
@@ -112,15 +142,17 @@ impl Simplex {
 
     /// Goes back to the empty packing.
     fn reset(&mut self) {
-        self.basic.clear();
-        self.basic.extend((0..self.edges.len()).map(Variable::Edge));
-        self.places.clear();
-        self.places.extend((0..self.edges.len()).map(Place::Row));
-        self.values.clone_from(&self.capacities);
-        self.prices.fill(0.0);
-        self.unused.append(&mut self.columns);
-        self.determinant = 1.0;
-        self.pivots = 0;
+        let tableau = &mut self.tableau;
+        tableau.basic.clear();
+        tableau.basic.extend((0..self.edges.len()).map(Variable::Edge));
+        tableau.places.clear();
+        tableau.places.extend((0..self.edges.len()).map(Place::Row));
+        tableau.values.clone_from(&self.capacities);
+        tableau.columns.clear();
+        tableau.cells.iter_mut().for_each(Vec::clear);
+        tableau.members.iter_mut().for_each(Vec::clear);
+        tableau.determinant = 1.0;
+        tableau.pivots = 0;
     }
 
     /// Raises the packing of `bag` until it is optimal or above `enough`, and returns its value.
@@ -136,8 +168,8 @@ impl Simplex {
             self.in_bag[vertex / (2 * LANES)].0[vertex % (2 * LANES)] = 1.0;
         }
         // Where most of the packing lies outside the bag, nothing is a better start.
-        if self.pivots > LIFETIME
-            || self.columns.len() > STRANGE_PACKING * (1 + self.packing().count())
+        if self.tableau.pivots > LIFETIME
+            || self.tableau.columns.len() > STRANGE_PACKING * (1 + self.packing().count())
         {
             self.reset();
         }
@@ -145,10 +177,10 @@ impl Simplex {
             #[inline(always)]
             || {
                 let mut value = self.set_prices();
-                let size = self.values.len() + self.gains.len();
-                budget.spend(200 + 30 * self.values.len() + 10 * bag.len())?;
+                let size = self.direction.len() + self.in_bag.len();
+                budget.spend(200 + 30 * self.direction.len() + 10 * bag.len())?;
                 for pivots in 0..200 * (bag.len() + 10) {
-                    budget.spend(100 + (4 + self.columns.len()) * (8 + 2 * size))?;
+                    budget.spend(100 + (4 + self.tableau.columns.len()) * (4 + size))?;
                     if value > enough {
                         break;
                     }
@@ -174,17 +206,19 @@ impl Simplex {
     #[inline(always)]
     fn set_prices(&mut self) -> f64 {
         let mut objective = std::mem::take(&mut self.direction);
-        for (row, &variable) in self.basic.iter().enumerate() {
-            *cell_mut(&mut objective, row) = match variable {
-                Variable::Vertex(vertex) => f64::from(self.counts(vertex)),
-                Variable::Edge(_) => 0.0,
-            };
+        objective.fill(Lanes::default());
+        for (row, &variable) in self.tableau.basic.iter().enumerate() {
+            if let Variable::Vertex(vertex) = variable {
+                *cell_mut(&mut objective, row) = f64::from(self.counts(vertex));
+            }
         }
-        for column in &self.columns {
-            self.prices[column.edge] = dot(&column.cells, &objective);
+        self.prices.fill(0.0);
+        for (column, &edge) in self.tableau.columns.iter().enumerate() {
+            let cells = self.tableau.cells.iter().map(|group| &group[column]);
+            self.prices[edge] = dot(cells, &objective);
         }
         self.direction = objective;
-        dot(&self.values, &self.direction)
+        dot(self.tableau.values.iter(), &self.direction)
     }
 
     /// How fast the value grows with a variable.
@@ -201,26 +235,27 @@ impl Simplex {
     /// The variable with about the largest gain, unless that is too small to be sure of.
     #[inline(always)]
     fn steepest(&mut self, incident: &[Vec<usize>]) -> Option<Variable> {
-        self.gains.copy_from_slice(&self.in_bag);
         let mut cheapest = (0.0, 0);
-        for column in &self.columns {
-            let price = self.prices[column.edge];
+        self.short_factors.resize(self.tableau.columns.len(), 0.0);
+        for (factor, &edge) in self.short_factors.iter_mut().zip(&self.tableau.columns) {
+            let price = self.prices[edge];
             if price < cheapest.0 {
-                cheapest = (price, column.edge);
+                cheapest = (price, edge);
             }
-            for (gains, members) in self.gains.iter_mut().zip(&column.members) {
-                gains.0 = std::array::from_fn(|i| gains.0[i] - price as f32 * members.0[i]);
-                keep_lanes();
-            }
+            *factor = price as f32;
         }
         // Positive floats are ordered as their bits are. The lowest bits carry the vertex.
-        let mask = (2 * LANES * self.gains.len()).next_power_of_two() as i32 - 1;
+        let mask = (2 * LANES * self.in_bag.len()).next_power_of_two() as i32 - 1;
         let mut best = [0; 2 * LANES];
-        for (first, (gains, in_bag)) in
-            (0..).step_by(2 * LANES).zip(self.gains.iter().zip(&self.in_bag))
-        {
+        let groups = self.tableau.members.iter().zip(&self.in_bag);
+        for (first, (members, in_bag)) in (0..).step_by(2 * LANES).zip(groups) {
+            let mut gains = in_bag.0;
+            for (price, members) in self.short_factors.iter().zip(members) {
+                gains = std::array::from_fn(|lane| gains[lane] - price * members.0[lane]);
+                keep_lanes();
+            }
             for (lane, best) in best.iter_mut().enumerate() {
-                let key = (gains.0[lane] * in_bag.0[lane]).to_bits() as i32 | mask;
+                let key = (gains[lane] * in_bag.0[lane]).to_bits() as i32 | mask;
                 *best = (key - (first + lane as i32)).max(*best);
             }
             keep_lanes();
@@ -236,7 +271,7 @@ impl Simplex {
 
     fn first_gain(&self, incident: &[Vec<usize>], bag: &[usize]) -> Option<Variable> {
         let vertices = bag.iter().map(|&vertex| Variable::Vertex(vertex));
-        let edges = self.columns.iter().map(|column| Variable::Edge(column.edge));
+        let edges = self.tableau.columns.iter().map(|&edge| Variable::Edge(edge));
         vertices.chain(edges).filter(|&variable| self.gain(incident, variable) > TINY).min()
     }
 
@@ -254,18 +289,26 @@ impl Simplex {
         };
         self.direction.fill(Lanes::default());
         for &edge in edges {
-            match self.places[edge] {
+            match self.tableau.places[edge] {
                 Place::Row(row) => *cell_mut(&mut self.direction, row) += 1.0,
-                Place::Column(at) => subtract(&mut self.direction, -1.0, &self.columns[at].cells),
+                Place::Column(column) => {
+                    for (falls, group) in self.direction.iter_mut().zip(&self.tableau.cells) {
+                        subtract(falls, -1.0, &group[column]);
+                    }
+                }
             }
+        }
+        let Tableau { basic, values, .. } = &self.tableau;
+        for falls in &mut self.direction {
+            falls.0 = falls.0.map(|fall| if fall.abs() > NOISE { fall } else { 0.0 });
+            keep_lanes();
         }
         let urgency = |fall: f64, value: f64| {
             (if fall > LEAST_PIVOT { fall } else { 0.0 }) / (value.abs() + 1e-11)
         };
-        let mask = (LANES * self.values.len()).next_power_of_two() as i64 - 1;
+        let mask = (LANES * values.len()).next_power_of_two() as i64 - 1;
         let mut best = [0; LANES];
-        for (first, (falls, values)) in
-            (0..).step_by(LANES).zip(self.direction.iter().zip(&self.values))
+        for (first, (falls, values)) in (0..).step_by(LANES).zip(self.direction.iter().zip(values))
         {
             for (lane, best) in best.iter_mut().enumerate() {
                 let key = urgency(falls.0[lane], values.0[lane]).to_bits() as i64 & !mask;
@@ -278,68 +321,57 @@ impl Simplex {
         if !careful {
             return Some(row);
         }
-        let step = cell(&self.values, row) / cell(&self.direction, row);
+        let step = cell(values, row) / cell(&self.direction, row);
         let is_tied = |&other: &usize| {
             let fall = cell(&self.direction, other);
-            fall > LEAST_PIVOT && cell(&self.values, other) <= (step + TINY) * fall
+            fall > LEAST_PIVOT && cell(values, other) <= (step + TINY) * fall
         };
-        (0..self.basic.len()).filter(is_tied).min_by_key(|&other| self.basic[other])
+        (0..basic.len()).filter(is_tied).min_by_key(|&other| basic[other])
     }
 
     /// Returns what the value gains.
     #[inline(always)]
     fn pivot(&mut self, entering: Variable, row: usize, gain: f64) -> f64 {
+        let tableau = &mut self.tableau;
         if let Variable::Edge(edge) = entering
-            && let Place::Column(at) = std::mem::replace(&mut self.places[edge], Place::Row(row))
+            && let Place::Column(column) =
+                std::mem::replace(&mut tableau.places[edge], Place::Row(row))
         {
             self.prices[edge] = 0.0;
-            self.unused.push(self.columns.swap_remove(at));
-            if let Some(moved) = self.columns.get(at) {
-                self.places[moved.edge] = Place::Column(at);
-            }
+            tableau.remove_column(column);
         }
         let rate = cell(&self.direction, row);
         let inverse = 1.0 / rate;
         // With this, one subtraction also divides the pivot's own row.
         *cell_mut(&mut self.direction, row) -= 1.0;
-        if let Variable::Edge(edge) = std::mem::replace(&mut self.basic[row], entering) {
-            self.add_column(edge, row);
+        if let Variable::Edge(edge) = std::mem::replace(&mut tableau.basic[row], entering) {
+            tableau.add_column(edge, &self.edges[edge], row);
         }
-        for column in &mut self.columns {
-            let factor = cell(&column.cells, row) * inverse;
-            let factor = if factor.abs() > 1e-13 { factor } else { 0.0 };
-            subtract(&mut column.cells, factor, &self.direction);
-            self.prices[column.edge] += factor * gain;
+        self.factors.resize(tableau.columns.len(), 0.0);
+        let own_row = tableau.cells[row / LANES].iter().zip(&tableau.columns);
+        for (factor, (cells, &edge)) in self.factors.iter_mut().zip(own_row) {
+            let exact = cells.0[row % LANES] * inverse;
+            *factor = if exact.abs() > NOISE { exact } else { 0.0 };
+            self.prices[edge] += *factor * gain;
         }
-        let step = cell(&self.values, row) * inverse;
-        subtract(&mut self.values, step, &self.direction);
-        self.determinant *= rate;
-        self.pivots += 1;
+        let step = cell(&tableau.values, row) * inverse;
+        let groups = tableau.cells.iter_mut().zip(&mut tableau.values);
+        for ((group, values), &falls) in groups.zip(&self.direction) {
+            for (cells, &factor) in group.iter_mut().zip(&self.factors) {
+                subtract(cells, factor, &falls);
+            }
+            subtract(values, step, &falls);
+        }
+        tableau.determinant *= rate;
+        tableau.pivots += 1;
         gain * step
-    }
-
-    /// Adds the column of an edge that has been in `row`.
-    #[inline(always)]
-    fn add_column(&mut self, edge: usize, row: usize) {
-        let mut column = self.unused.pop().unwrap_or_default();
-        column.edge = edge;
-        column.cells.clear();
-        column.cells.resize(self.values.len(), Lanes::default());
-        *cell_mut(&mut column.cells, row) = 1.0;
-        column.members.clear();
-        column.members.resize(self.gains.len(), Scores::default());
-        for &vertex in &self.edges[edge] {
-            column.members[vertex / (2 * LANES)].0[vertex % (2 * LANES)] = 1.0;
-        }
-        self.places[edge] = Place::Column(self.columns.len());
-        self.columns.push(column);
     }
 
     /// The vertices of the last bag that have a weight.
     pub fn packing(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.basic.iter().enumerate().filter_map(|(row, &variable)| match variable {
+        self.tableau.basic.iter().enumerate().filter_map(|(row, &variable)| match variable {
             Variable::Vertex(vertex) if self.counts(vertex) > 0.0 => {
-                Some((vertex, cell(&self.values, row).max(0.0)))
+                Some((vertex, cell(&self.tableau.values, row).max(0.0)))
             }
             _ => None,
         })
@@ -347,7 +379,7 @@ impl Simplex {
 
     /// The edges that have a weight; a cover of the last bag once its packing is optimal.
     pub fn cover(&self) -> impl Iterator<Item = (usize, f64)> {
-        let prices = self.columns.iter().map(|column| (column.edge, self.prices[column.edge]));
+        let prices = self.tableau.columns.iter().map(|&edge| (edge, self.prices[edge]));
         prices.filter(|&(_, price)| price > TINY)
     }
 
@@ -362,7 +394,7 @@ impl Simplex {
     }
 
     pub fn determinant(&self) -> f64 {
-        self.determinant
+        self.tableau.determinant
     }
 }
 
@@ -377,17 +409,15 @@ fn cell_mut(column: &mut [Lanes], row: usize) -> &mut f64 {
 }
 
 #[inline(always)]
-fn subtract(from: &mut [Lanes], factor: f64, column: &[Lanes]) {
-    for (from, column) in from.iter_mut().zip(column) {
-        from.0 = std::array::from_fn(|lane| from.0[lane] - factor * column.0[lane]);
-        keep_lanes();
-    }
+fn subtract(from: &mut Lanes, factor: f64, cells: &Lanes) {
+    from.0 = std::array::from_fn(|lane| from.0[lane] - factor * cells.0[lane]);
+    keep_lanes();
 }
 
 #[inline(always)]
-fn dot(a: &[Lanes], b: &[Lanes]) -> f64 {
+fn dot<'a>(a: impl Iterator<Item = &'a Lanes>, b: &[Lanes]) -> f64 {
     let mut sums = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
+    for (a, b) in a.zip(b) {
         sums = std::array::from_fn(|lane| sums[lane] + a.0[lane] * b.0[lane]);
         keep_lanes();
     }

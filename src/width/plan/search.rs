@@ -10,7 +10,7 @@ use crate::hypergraph::Hypergraph;
 use crate::hypergraph::bits::Bits;
 use crate::threads::lock;
 use crate::width::budget::{Budget, Stop, Timed};
-use crate::width::cover::{Cost, Oracle};
+use crate::width::cover::Oracle;
 use crate::width::dense::{Dense, with_words};
 use crate::width::search::blocks::Search;
 use crate::width::search::{Ledger, Outcome};
@@ -283,7 +283,7 @@ impl<'a, const W: usize> Part<'a, W> {
         below: f64,
         budget: &mut Budget,
     ) -> Timed<Option<Vec<Bag>>> {
-        let ledger = Ledger::new(&self.dense, Cost::Fractional, self.memory / 4, 1);
+        let ledger = Ledger::new(&self.dense, self.memory / 4, 1);
         let (dense, oracle) = self.oracle(prices, below);
         match Search::new(dense, ledger, oracle).run(dense, u64::MAX, budget)? {
             Outcome::Found(bags) => Ok(Some(bags)),
@@ -299,7 +299,7 @@ impl<'a, const W: usize> Part<'a, W> {
         below: f64,
         budget: &mut Budget,
     ) -> Timed<Vec<Bits<W>>> {
-        let ledger = Ledger::new(&self.dense, Cost::Fractional, self.memory / 4, 1);
+        let ledger = Ledger::new(&self.dense, self.memory / 4, 1);
         lock(&ledger).collect_bags();
         let (dense, oracle) = self.oracle(prices, below);
         match Search::new(dense, ledger.clone(), oracle).run(dense, u64::MAX, budget)? {

@@ -26,6 +26,20 @@ pub(super) struct Shared {
     ledger: Arc<dyn Any + Send + Sync>,
 }
 
+impl Shared {
+    /// Its ledger and the limit to go on with, if it is still of use.
+    fn resumed<const W: usize>(
+        &self,
+        assignment: &Assignment<'_>,
+    ) -> Option<(Fraction, Arc<Mutex<Ledger<W>>>)> {
+        let ledger: Arc<Mutex<Ledger<W>>> = self.ledger.clone().downcast().ok()?;
+        let limit = assignment.top().min(self.limit.clone());
+        let is_open = self.cost == assignment.cost() && assignment.lower() < limit;
+        let can_go_on = is_open && (limit == self.limit || lock(&ledger).lower_limit(&limit));
+        can_go_on.then_some((limit, ledger))
+    }
+}
+
 /// This thread's side of it.
 struct Attempt<const W: usize> {
     limit: Fraction,
@@ -53,13 +67,19 @@ impl<const W: usize> Attempt<W> {
         let before = budget.spent();
         let outcome = self.search.run(graph, steps, budget)?;
         self.steps += budget.spent() - before;
+        let has_ended = matches!(outcome, Outcome::Found(_) | Outcome::Refuted);
+        let proved = match self.search.proved() {
+            Some(proved) if has_ended => proved,
+            // Tenths are easier to read.
+            Some(proved) => proved.rounded_down(10),
+            None if outcome == Outcome::Refuted => self.limit.clone(),
+            None => Fraction::default(),
+        };
+        let claim = || Claim::NoBlocksFit { root: Vec::from_iter(self.search.root()) };
+        assignment.raise(&proved, Argument::Blocks, || (Vec::new(), claim()));
         Ok(match outcome {
             Outcome::Found(bags) => Outcome::Found(assignment.offer_bags(bags, true, budget)?),
-            Outcome::Refuted => {
-                let claim = Claim::NoBlocksFit { root: Vec::from_iter(self.search.root()) };
-                assignment.raise(&self.limit, Argument::Blocks, || (Vec::new(), claim));
-                Outcome::Refuted
-            }
+            Outcome::Refuted => Outcome::Refuted,
             Outcome::Unknown => Outcome::Unknown,
             Outcome::OutOfMemory => Outcome::OutOfMemory,
         })
@@ -75,23 +95,15 @@ impl<const W: usize> Exact<W> {
     fn join(&mut self, assignment: &Assignment<'_>) -> Attempt<W> {
         let cost = assignment.cost();
         let mut shared = lock(&assignment.part.search);
-        let held = shared.as_ref().filter(|shared| {
-            shared.cost == cost
-                && assignment.lower() < shared.limit
-                && shared.limit <= assignment.top()
-        });
-        let held =
-            held.and_then(|held| Some((held.limit.clone(), held.ledger.clone().downcast().ok()?)));
-        let is_held = |own: &mut Attempt<W>| held.as_ref().is_some_and(|held| held.0 == own.limit);
-        if let Some(own) = self.attempt.take_if(is_held) {
+        let (limit, ledger) = shared
+            .as_ref()
+            .and_then(|shared| shared.resumed(assignment))
+            .unwrap_or_else(|| self.start(assignment));
+        if let Some(own) =
+            self.attempt.take_if(|own| own.limit == limit && own.search.is_on(&ledger))
+        {
             return own;
         }
-        let (limit, ledger): (Fraction, Arc<Mutex<Ledger<W>>>) = held.unwrap_or_else(|| {
-            let is_small = self.graph.vertex_count() <= LARGEST_SMALL;
-            let limit = assignment.limit(if is_small { EXACT_STRIDE } else { LARGE_EXACT_STRIDE });
-            let threads = assignment.context.threads();
-            (limit, Ledger::new(&self.graph, cost, assignment.memory() / 3, threads))
-        });
         *shared = Some(Shared { cost, limit: limit.clone(), ledger: ledger.clone() });
         let mut fits = Fits::new(&self.graph, cost, &limit, assignment.cache_memory());
         if let Some(last) = self.attempt.take() {
@@ -99,6 +111,19 @@ impl<const W: usize> Exact<W> {
         }
         self.modest_steps = 0;
         Attempt { limit, search: Search::new(&self.graph, ledger, fits), steps: 0 }
+    }
+
+    fn start(&self, assignment: &Assignment<'_>) -> (Fraction, Arc<Mutex<Ledger<W>>>) {
+        let cost = assignment.cost();
+        let is_small = self.graph.vertex_count() <= LARGEST_SMALL;
+        let limit = assignment.limit(if is_small { EXACT_STRIDE } else { LARGE_EXACT_STRIDE });
+        let threads = assignment.context.threads();
+        let ledger = Ledger::new(&self.graph, assignment.memory() / 3, threads);
+        if cost == Cost::Fractional && limit == assignment.part.best(cost).width {
+            let hundredths = (100.0 * (limit.to_f64() - DEFERRED_RANGE)) as usize;
+            lock(&ledger).defer_bags(Fraction::new(hundredths, 100), limit.clone());
+        }
+        (limit, ledger)
     }
 
     /// The search at the next lower limit, if it is its turn.
@@ -111,7 +136,7 @@ impl<const W: usize> Exact<W> {
         }
         self.modest.take().filter(|held| held.limit == limit).or_else(|| {
             let cost = assignment.cost();
-            let ledger = Ledger::new(&self.graph, cost, 4 * assignment.cache_memory(), 1);
+            let ledger = Ledger::new(&self.graph, 4 * assignment.cache_memory(), 1);
             let fits = Fits::new(&self.graph, cost, &limit, assignment.cache_memory());
             Some(Attempt { limit, search: Search::new(&self.graph, ledger, fits), steps: 0 })
         })

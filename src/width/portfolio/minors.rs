@@ -124,7 +124,7 @@ impl Minors {
         let dense = Dense::<W>::new(graph);
         let mut local = LocalSearch::new(&dense, cost, self.random.random(), memory);
         let mut for_local = MINOR_LOCAL_STEPS * (self.size as u64).pow(3);
-        let ledger = Ledger::new(&dense, cost, 4 * memory, 1);
+        let ledger = Ledger::new(&dense, 4 * memory, 1);
         let mut search = Search::new(&dense, ledger, Fits::new(&dense, cost, limit, memory));
         let root = Vec::from_iter(search.root());
         let run = move |steps: u64, budget: &mut Budget| {

@@ -26,6 +26,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use super::Outcome;
 use super::index::Index;
 use super::ledger::{Job, Ledger};
+use super::waiting::Pace;
+use crate::decomposition::Fraction;
 use crate::hypergraph::bits::Bits;
 use crate::threads::lock;
 use crate::width::budget::{Budget, Stop, Timed};
@@ -42,6 +44,7 @@ pub(in crate::width) struct Search<const W: usize, O> {
     root: Bits<W>,
     oracle: O,
     index: Index<W>,
+    pace: Pace,
     /// Steps for one job. It doubles when a job needs more, so that other work gets its turn.
     patience: u64,
     /// The candidates of each level of [`Self::surround`], one level after another.
@@ -49,6 +52,9 @@ pub(in crate::width) struct Search<const W: usize, O> {
     /// The bags that the ledger has not seen, each with where its components end in `rest`.
     found: Vec<(Bits<W>, usize)>,
     rest: Vec<Block<W>>,
+    /// The ledger's level when this job began, if it has a backlog, and the bags that were above it.
+    level: Option<Fraction>,
+    dear: Vec<(Bits<W>, Fraction)>,
     /// What some bags have left that was connected and met the root, and so never turns feasible.
     /// Another bag that leaves the same gives no news.
     seen: Cache<W, bool>,
@@ -83,6 +89,7 @@ impl<const W: usize, O: Oracle<W>> Search<W, O> {
         let wants_all_bags = lock(&ledger).collects();
         Self {
             ledger,
+            pace: Pace::default(),
             root,
             oracle,
             index: Index::new(graph.vertex_count()),
@@ -90,6 +97,8 @@ impl<const W: usize, O: Oracle<W>> Search<W, O> {
             candidates: Vec::new(),
             found: Vec::new(),
             rest: Vec::new(),
+            level: None,
+            dear: Vec::new(),
             seen: Cache::new(1 << 18),
             wants_all_bags,
         }
@@ -99,9 +108,18 @@ impl<const W: usize, O: Oracle<W>> Search<W, O> {
         self.oracle
     }
 
+    pub fn is_on(&self, ledger: &Arc<Mutex<Ledger<W>>>) -> bool {
+        Arc::ptr_eq(&self.ledger, ledger)
+    }
+
     /// The clique that the top bag holds.
     pub fn root(&self) -> Bits<W> {
         self.root
+    }
+
+    /// The lower bound that a search with a backlog has shown so far.
+    pub fn proved(&self) -> Option<Fraction> {
+        lock(&self.ledger).backlog.as_ref().map(|backlog| backlog.proved.clone())
     }
 
     /// Works for about `steps`. A later call goes on from there.
@@ -124,12 +142,22 @@ impl<const W: usize, O: Oracle<W>> Search<W, O> {
             if budget.spent() >= until {
                 return Ok(Outcome::Unknown);
             }
-            let Some(mut job) = ledger.next_job() else {
-                return Ok(if ledger.running == 0 { Outcome::Refuted } else { Outcome::Unknown });
+            let Some(mut job) = ledger.next_job(self.pace) else {
+                if ledger.running > 0 {
+                    return Ok(Outcome::Unknown);
+                }
+                if !ledger.rise(graph) {
+                    return Ok(Outcome::Refuted);
+                }
+                budget.spend(1000)?;
+                continue;
             };
+            self.level = ledger.backlog.as_ref().map(|backlog| backlog.level.clone());
             drop(ledger);
+            let before = budget.spent();
             let finished =
                 budget.within(self.patience, |budget| self.work(graph, &mut job, budget));
+            self.pace.count(budget.spent() - before);
             ledger = acquire(&shared);
             self.hand_over(graph, &mut ledger);
             ledger.running -= 1;
@@ -314,6 +342,13 @@ impl<const W: usize, O: Oracle<W>> Search<W, O> {
         if self.seen.get(&free).is_some() {
             return Ok(());
         }
+        if let Some(level) = &self.level {
+            let price = self.oracle.price(graph, bag, budget)?;
+            if price > *level {
+                self.dear.push((bag, price));
+                return Ok(());
+            }
+        }
         let before = self.rest.len();
         self.rest.extend(graph.components(free));
         if self.rest.len() == before + 1 && free.intersects(&self.root) && !self.wants_all_bags {
@@ -339,6 +374,11 @@ impl<const W: usize, O: Oracle<W>> Search<W, O> {
             start = end;
         }
         self.rest.clear();
+        if let Some(backlog) = &mut ledger.backlog {
+            for (bag, price) in self.dear.drain(..) {
+                backlog.push(bag, price);
+            }
+        }
     }
 }
 

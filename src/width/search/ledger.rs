@@ -5,13 +5,13 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::backlog::Backlog;
 use super::root::choose_root;
-use super::waiting::Waiting;
+use super::waiting::{Pace, Waiting};
+use crate::decomposition::Fraction;
 use crate::hypergraph::bits::Bits;
-use crate::width::cover::Cost;
 use crate::width::dense::{Block, Dense};
 use crate::width::sparse::Bag;
-use crate::width::tuning::DIVE_EVERY;
 
 #[derive(Clone, Copy)]
 pub(super) enum Job<const W: usize> {
@@ -38,25 +38,25 @@ pub(in crate::width) struct Ledger<const W: usize> {
     top: Option<Bits<W>>,
     /// With this, the search goes on past a decomposition, and all its bags are gathered here.
     collected: Option<FxHashSet<Bits<W>>>,
+    pub(super) backlog: Option<Backlog<W>>,
 }
 
 impl<const W: usize> Ledger<W> {
     /// A search within `memory` bytes on all `threads`.
-    pub fn new(graph: &Dense<W>, cost: Cost, memory: usize, threads: usize) -> Arc<Mutex<Self>> {
-        // A simplex gains most where each bag is like the last, as along a dive.
-        let dive_every = if cost == Cost::Fractional { 1 } else { DIVE_EVERY };
+    pub fn new(graph: &Dense<W>, memory: usize, threads: usize) -> Arc<Mutex<Self>> {
         // A block's share of the tables, which may all be half empty and in the middle of doubling.
         let most_blocks = memory / (3 * (size_of::<Bits<W>>() * (8 + 5 * threads) + 24));
         Arc::new(Mutex::new(Self {
             root: choose_root(graph),
             most_blocks,
             feasible: FxHashMap::default(),
-            waiting: Waiting::new(dive_every),
+            waiting: Waiting::default(),
             interrupted: vec![Job::Start],
             running: 0,
             log: Vec::new(),
             top: None,
             collected: None,
+            backlog: None,
         }))
     }
 
@@ -73,16 +73,37 @@ impl<const W: usize> Ledger<W> {
         self.collected.iter().flatten().copied().collect()
     }
 
+    /// Makes the search take the bags above `level` by rising price, up to the oracles' `limit`.
+    pub fn defer_bags(&mut self, level: Fraction, limit: Fraction) {
+        self.backlog = Some(Backlog::new(level, limit));
+    }
+
+    /// Says if the search can go on with oracles that have this lower limit.
+    pub fn lower_limit(&mut self, limit: &Fraction) -> bool {
+        self.top.is_none() && self.backlog.as_mut().is_some_and(|held| held.lower_limit(limit))
+    }
+
+    /// Records the cheapest bags that wait, once no job is left. Says if there were any.
+    pub(super) fn rise(&mut self, graph: &Dense<W>) -> bool {
+        let bags = self.backlog.as_mut().map(Backlog::rise).unwrap_or_default();
+        for &bag in &bags {
+            self.record(graph.all, bag, &Vec::from_iter(graph.components(graph.all - bag)));
+        }
+        !bags.is_empty()
+    }
+
     pub(super) fn is_full(&self) -> bool {
-        self.feasible.len() + self.collected.as_ref().map_or(0, FxHashSet::len) > self.most_blocks
+        let collected = self.collected.as_ref().map_or(0, FxHashSet::len);
+        let deferred = self.backlog.as_ref().map_or(0, Backlog::len);
+        self.feasible.len() + collected + deferred > self.most_blocks
     }
 
     pub(super) fn is_decomposed(&self) -> bool {
         self.top.is_some()
     }
 
-    pub(super) fn next_job(&mut self) -> Option<Job<W>> {
-        let job = self.interrupted.pop().or_else(|| Some(Job::Enter(self.waiting.pop()?)))?;
+    pub(super) fn next_job(&mut self, pace: Pace) -> Option<Job<W>> {
+        let job = self.interrupted.pop().or_else(|| Some(Job::Enter(self.waiting.pop(pace)?)))?;
         self.running += 1;
         Some(job)
     }

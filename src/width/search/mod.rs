@@ -1,5 +1,6 @@
 //! Exhaustive searches.
 
+mod backlog;
 mod balanced;
 pub(super) mod blocks;
 mod index;

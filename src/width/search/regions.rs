@@ -20,13 +20,12 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::Outcome;
-use super::waiting::Waiting;
+use super::waiting::{Pace, Waiting};
 use crate::hypergraph::bits::Bits;
 use crate::width::budget::{Budget, Timed};
 use crate::width::cover::Whole;
 use crate::width::dense::{Block, Dense};
 use crate::width::sparse::{Bag, Sparse};
-use crate::width::tuning::DIVE_EVERY;
 
 pub(in crate::width) struct RegionSearch<const W: usize> {
     /// Its vertices are the hypergraph's edges.
@@ -38,6 +37,7 @@ pub(in crate::width) struct RegionSearch<const W: usize> {
     /// The nodes that have not been a start.
     starts: Bits<W>,
     waiting: Waiting<W>,
+    pace: Pace,
     /// A job that was cut short, and the steps that the next may take.
     interrupted: Option<Job<W>>,
     patience: u64,
@@ -76,7 +76,8 @@ impl<const W: usize> RegionSearch<W> {
             most_regions: memory / (size_of::<Block<W>>() * (2 * k + 8)),
             moves: FxHashMap::default(),
             starts: dual.all,
-            waiting: Waiting::new(DIVE_EVERY),
+            waiting: Waiting::default(),
+            pace: Pace::default(),
             interrupted: None,
             patience: 1 << 22,
             roomy: Vec::new(),
@@ -106,7 +107,10 @@ impl<const W: usize> RegionSearch<W> {
             }
             let Some(job) = self.next_job() else { return Ok(Outcome::Refuted) };
             self.interrupted = Some(job);
-            match budget.within(self.patience, |budget| self.work(job, budget))? {
+            let before = budget.spent();
+            let finished = budget.within(self.patience, |budget| self.work(job, budget))?;
+            self.pace.count(budget.spent() - before);
+            match finished {
                 Some(()) => self.interrupted = None,
                 None => self.patience = self.patience.saturating_mul(2),
             }
@@ -120,7 +124,7 @@ impl<const W: usize> RegionSearch<W> {
     fn next_job(&mut self) -> Option<Job<W>> {
         self.interrupted
             .or_else(|| self.starts.pop().map(Job::Start))
-            .or_else(|| self.waiting.pop().map(Job::Extend))
+            .or_else(|| self.waiting.pop(self.pace).map(Job::Extend))
     }
 
     fn work(&mut self, job: Job<W>, budget: &mut Budget) -> Timed<()> {

@@ -77,7 +77,7 @@ fn each_level_of_vector_instructions_takes_the_same_steps_to_the_same_end() {
         let run = |level: Level| {
             let dense = Dense::<2> { level, ..Dense::new(&part.graph) };
             let fits = Fits::new(&dense, cost, &Fraction::new(8 + at, 2), 1 << 20);
-            let mut search = Search::new(&dense, Ledger::new(&dense, cost, 1 << 30, 1), fits);
+            let mut search = Search::new(&dense, Ledger::new(&dense, 1 << 30, 1), fits);
             let mut budget = Budget::unlimited();
             let outcome = search.run(&dense, 30_000_000, &mut budget).unwrap();
             (outcome, budget.spent())
