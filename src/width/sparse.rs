@@ -30,7 +30,9 @@ pub(super) struct Derived {
 
 impl Sparse {
     pub fn new(vertices: usize, edges: Vec<Bag>) -> Self {
-        let mut incident = vec![Vec::new(); vertices];
+        let mut degrees = vec![0; vertices];
+        edges.iter().flatten().for_each(|&vertex| degrees[vertex] += 1);
+        let mut incident: Vec<Vec<usize>> = degrees.into_iter().map(Vec::with_capacity).collect();
         for (index, edge) in edges.iter().enumerate() {
             edge.iter().for_each(|&vertex| incident[vertex].push(index));
         }
@@ -79,17 +81,20 @@ impl Sparse {
         let cut = Self::new(vertices.len(), traces);
         let mut kept = vec![true; origin.len()];
         let mut seen: FxHashMap<&Bag, usize> = FxHashMap::default();
+        seen.reserve(origin.len());
         for (index, edge) in cut.edges.iter().enumerate() {
             budget.spend(10 + edge.len())?;
             kept[index] = *seen.entry(edge).or_insert(index) == index
                 && !(maximal && cut.lies_in_larger(edge, budget)?);
         }
-        let mut classes: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
-        let mut by_edges: FxHashMap<Vec<usize>, usize> = FxHashMap::default();
-        for (edges, &vertex) in cut.incident.iter().zip(vertices) {
+        let mut incident = cut.incident;
+        let mut classes: Vec<(&[usize], Vec<usize>)> = Vec::new();
+        let mut by_edges: FxHashMap<&[usize], usize> = FxHashMap::default();
+        by_edges.reserve(vertices.len());
+        for (edges, &vertex) in incident.iter_mut().zip(vertices) {
             budget.spend(30 + edges.len())?;
-            let edges: Vec<usize> = edges.iter().copied().filter(|&edge| kept[edge]).collect();
-            let class = *by_edges.entry(edges.clone()).or_insert(classes.len());
+            edges.retain(|&edge| kept[edge]);
+            let class = *by_edges.entry(edges).or_insert(classes.len());
             if class == classes.len() {
                 classes.push((edges, Vec::new()));
             }
@@ -178,6 +183,31 @@ impl Sparse {
 }
 
 impl Derived {
+    /// The same, numbered as a breadth-first search from a far vertex meets it. It must be connected.
+    pub fn breadth_first(mut self, budget: &mut Budget) -> Timed<Self> {
+        budget.spend(100 * self.graph.size())?;
+        let mut order = Vec::from_iter(0..self.graph.vertex_count());
+        let anywhere = self.graph.distances(&[0]);
+        let far = order.iter().copied().max_by_key(|&vertex| anywhere[vertex]).unwrap_or(0);
+        let distances = self.graph.distances(&[far]);
+        order.sort_by_key(|&vertex| distances[vertex]);
+        let mut numbers = vec![usize::MAX; self.graph.edges.len()];
+        let mut origin = Vec::new();
+        let mut edges: Vec<Bag> = Vec::new();
+        for (place, &vertex) in order.iter().enumerate() {
+            for &edge in &self.graph.incident[vertex] {
+                if numbers[edge] == usize::MAX {
+                    numbers[edge] = edges.len();
+                    origin.push(self.origin[edge]);
+                    edges.push(Vec::with_capacity(self.graph.edges[edge].len()));
+                }
+                edges[numbers[edge]].push(place);
+            }
+        }
+        let twins = order.iter().map(|&vertex| std::mem::take(&mut self.twins[vertex])).collect();
+        Ok(Self { graph: Sparse::new(order.len(), edges), twins, origin })
+    }
+
     /// For each vertex, one of the larger hypergraph. Deleting all others there gives this one.
     pub fn representatives(&self) -> Vec<usize> {
         self.twins.iter().map(|twins| twins[0]).collect()

@@ -18,6 +18,8 @@ pub(super) const STALLED: f64 = 0.08;
 pub(super) const FAR_APART: f64 = 0.72;
 /// Steps between two offers of a decomposition, for each vertex in its bags.
 pub(super) const STEPS_PER_ENTRY: u64 = 1_500;
+/// One goes on the board at once if its width is at most this part of that there.
+pub(super) const GREAT_GAIN: f64 = 0.7;
 
 // Shares, and the steps that a task with share 1 has had when a task starts
 
@@ -45,6 +47,7 @@ pub(super) const MINOR_DELAY: f64 = 1_000_000.0;
 pub(super) const MINOR_DECAY: f64 = 0.3;
 pub(super) const LEAST_MINOR_SHARE: f64 = 0.02;
 pub(super) const LAYOUT_SHARE: f64 = 8.0;
+pub(super) const HUGE_LAYOUT_SHARE: f64 = 1.5;
 pub(super) const LATE_LAYOUT_SHARE: f64 = 0.1;
 pub(super) const ANNEALING_SHARE: f64 = 3.0;
 pub(super) const FLOW_SHARE: f64 = 2.0;
@@ -53,6 +56,8 @@ pub(super) const NEAR_SHARE: f64 = 0.04;
 pub(super) const LARGE_DELAY: f64 = 1_000_000.0;
 /// What tasks with long turns wait besides, for each vertex of each edge.
 pub(super) const DELAY_PER_ENTRY: f64 = 200.0;
+/// Minors wait so many times as long, since the first is made from the whole part.
+pub(super) const MINOR_WAIT: f64 = 5.0;
 /// The part of all steps that goes to the search for hw, when hw is wanted and when it is not.
 pub(super) const HYPERTREE_PART: f64 = 0.06;
 pub(super) const HELPING_HYPERTREE_PART: f64 = 0.03;
@@ -70,6 +75,10 @@ pub(super) const MOST_ENTRIES: usize = 1_500_000;
 pub(super) const SMALLEST_LARGE: usize = 100;
 /// Parts with more vertices get only `LARGE_LOCAL_SHARE` for the local search on bit sets.
 pub(super) const LARGEST_SMALL: usize = 200;
+/// Parts with more vertices are numbered breadth first, so that neighbours lie close in memory.
+pub(super) const LARGEST_UNORDERED: usize = 4_096;
+/// A part is huge if its edges hold more vertices than this in all.
+pub(super) const HUGE: usize = 100_000;
 /// Bags with more vertices get only an integral cover: their simplex would be too slow.
 pub(super) const LARGEST_PROGRAM: usize = 600;
 /// The most nodes that one move of the local search on bit sets replaces.
@@ -84,6 +93,9 @@ pub(super) const COVER_PATIENCE: usize = 6;
 /// The most steps of that search, and the edges that it looks at for one to remove.
 pub(super) const MOST_SHRINKING_STEPS: u64 = 100_000_000;
 pub(super) const REMOVAL_WINDOW: usize = 128;
+/// The steps for the covers of a whole decomposition, and those for each vertex in its bags.
+pub(super) const TREE_COVER_STEPS: u64 = 100_000_000;
+pub(super) const TREE_COVER_STEPS_PER_ENTRY: u64 = 400;
 /// A cover of more edges is left as the local search found it, unless it must be the least.
 pub(super) const LARGEST_SEARCHED_COVER: usize = 16;
 /// A bag with more covers is searched anew for each superset.
@@ -147,8 +159,13 @@ pub(super) const LONGEST_HYPERTREE_UNIT: u64 = 50_000_000;
 
 /// The attempts that get `LAYOUT_SHARE`.
 pub(super) const EARLY_LAYOUTS: usize = 18;
-/// No attempt gets it once they have had so many steps.
+/// No attempt gets it once they have had so many steps, and so many for each vertex of each edge.
 pub(super) const EARLY_LAYOUT_STEPS: u64 = 400_000_000;
+pub(super) const EARLY_LAYOUT_STEPS_PER_ENTRY: u64 = 1_500;
+/// The vertices in all bags of a sweep, beyond the part's size, above which its bags are joined.
+pub(super) const SLAB_ENTRIES: usize = 800_000;
+/// How many of a layout's largest bags are priced, to tell if it is worth covering.
+pub(super) const PRICED_BAGS: usize = 5;
 /// A kind whose widest bag was this many times the best width is not tried again early.
 pub(super) const HOPELESS_LAYOUT: f64 = 1.4;
 /// By how much a vertex's score may be off in a greedy elimination.

@@ -9,7 +9,10 @@ use crate::width::budget::{Budget, Stop, Timed};
 use crate::width::dense::{Dense, with_words};
 use crate::width::sparse::{Bag, Sparse};
 use crate::width::tree::{Cover, Covered, shape_of};
-use crate::width::tuning::{COVER_PATIENCE, COVER_STEPS, LARGEST_PROGRAM, LARGEST_SEARCHED_COVER};
+use crate::width::tuning::{
+    COVER_PATIENCE, COVER_STEPS, LARGEST_PROGRAM, LARGEST_SEARCHED_COVER, TREE_COVER_STEPS,
+    TREE_COVER_STEPS_PER_ENTRY,
+};
 use crate::width::vector::Level;
 
 /// A bag and whole edges that cover it.
@@ -34,9 +37,13 @@ pub(in crate::width) fn cover_tree(
     };
     let mut mender = Mender::new(graph, 0);
     let mut width = floor;
+    let mut allowed = budget.spent() + TREE_COVER_STEPS;
     let mut cover = |bag: &[usize], hint: &[usize], budget: &mut Budget| {
         budget.spend(mender.mend(graph, bag, hint, |_| false))?;
-        let patience = COVER_PATIENCE * mender.chosen.len().min(200).pow(2) / 10;
+        allowed += TREE_COVER_STEPS_PER_ENTRY * bag.len() as u64;
+        // A search that is behind gives up soon, and the wider cover makes the next bags easy.
+        let rounds = if budget.spent() < allowed { mender.chosen.len().min(200) } else { 1 };
+        let patience = COVER_PATIENCE * mender.chosen.len().min(200) * rounds / 10;
         mender.shrink(graph, bag, width, patience, |_| false, budget)?;
         width = width.max(mender.chosen.len());
         Ok((mender.chosen.len() < below).then(|| mender.chosen.clone()))

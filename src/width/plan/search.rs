@@ -17,7 +17,7 @@ use crate::width::search::{Ledger, Outcome};
 use crate::width::sparse::{Bag, Derived, Sparse, is_subset};
 use crate::width::tree::{Covered, bags_of, join_tree, shape_of};
 use crate::width::tuning::{LARGEST_QUERY, TOTAL_STEPS};
-use crate::width::upper::{Greed, eliminate};
+use crate::width::upper::{Greed, Room, eliminate};
 use crate::width::{WidthOptions, on_deep_stack, widths};
 
 pub(super) struct Found {
@@ -70,7 +70,7 @@ fn first_bags(
     budget: &mut Budget,
 ) -> Vec<Bag> {
     let mut bags = if graph.edges.len() <= LARGEST_QUERY {
-        eliminate(graph, Greed::default(), usize::MAX, &mut Budget::unlimited())
+        eliminate(graph, Greed::default(), Room::of(usize::MAX), &mut Budget::unlimited())
     } else {
         let narrow = WidthOptions {
             measures: vec![Measure::Ghw],

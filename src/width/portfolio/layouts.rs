@@ -9,7 +9,7 @@ use crate::width::budget::{Budget, Timed};
 use crate::width::cover::{Cost, cover_tree, greedy_cover};
 use crate::width::sparse::{Bag, Sparse};
 use crate::width::tuning::*;
-use crate::width::upper::{EliminationTree, Greed, Landmarks, Room, dissect, eliminate};
+use crate::width::upper::{EliminationTree, Fronts, Greed, Landmarks, Room, dissect, eliminate};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -18,10 +18,39 @@ enum Kind {
     Greedy,
 }
 
-/// About what the largest of some bags costs.
-fn estimate(graph: &Sparse, bags: &[Vec<usize>]) -> usize {
-    let cover = |bag: &Vec<usize>| greedy_cover(&graph.traces(bag), bag.len(), |_| 0).len();
-    bags.iter().max_by_key(|bag| bag.len()).map_or(0, cover)
+/// About what the largest of some bags costs. Where many are as large, it prices a few.
+fn estimate(graph: &Sparse, bags: &[Bag]) -> usize {
+    let size = bags.iter().map(Vec::len).max().unwrap_or(0);
+    let largest: Vec<&Bag> = bags.iter().filter(|bag| bag.len() == size).collect();
+    let cover = |bag: &&Bag| greedy_cover(&graph.traces(bag), bag.len(), |_| 0).len();
+    largest.iter().step_by(1 + largest.len() / PRICED_BAGS).map(cover).max().unwrap_or(0)
+}
+
+/// The steps for all early attempts.
+fn early_steps(graph: &Sparse) -> u64 {
+    EARLY_LAYOUT_STEPS + EARLY_LAYOUT_STEPS_PER_ENTRY * graph.size() as u64
+}
+
+/// A layout with a bag of twice the size of the best one's largest is given up.
+fn room(assignment: &Assignment<'_>) -> Room {
+    let held = assignment.part.best(Cost::Integral);
+    let largest = held.nodes.iter().map(|node| node.bag.len()).max().unwrap_or(0);
+    Room { largest_bag: 2 * largest, entries: assignment.most_entries() }
+}
+
+/// The bags of an order: those of its elimination, or slabs where these would be too many.
+fn bags_along(
+    graph: &Sparse,
+    order: &[usize],
+    room: Room,
+    budget: &mut Budget,
+) -> Timed<Option<Vec<Bag>>> {
+    let fronts = Fronts::new(graph, order, budget)?;
+    let entries = room.entries.min(SLAB_ENTRIES + graph.size());
+    if fronts.largest <= room.largest_bag && fronts.entries > entries {
+        return fronts.slabs(entries, budget).map(Some);
+    }
+    Ok(EliminationTree::new(graph, order, room, budget)?.map(EliminationTree::into_bags))
 }
 
 pub(super) struct Layouts {
@@ -46,23 +75,21 @@ impl Layouts {
     ) -> Timed<Option<Vec<Bag>>> {
         let graph = assignment.graph();
         let landmarks = Landmarks::new(graph, &mut self.random, budget)?;
-        let held = assignment.part.best(Cost::Integral);
-        let largest = held.nodes.iter().map(|node| node.bag.len()).max().unwrap_or(0);
-        let room = Room { largest_bag: 2 * largest, entries: assignment.most_entries() };
+        let room = room(assignment);
         let (pairs, smoothing) = match self.attempts % 2 {
             0 => (&[[0, 2], [1, 2], [0, 1]][..], 0),
             _ => (&[[0, 1]][..], SMOOTHING_STEPS),
         };
-        let mut best: Option<(usize, EliminationTree)> = None;
+        let mut best: Option<(usize, Vec<Bag>)> = None;
         for &pair in pairs {
             let order = landmarks.sweep(graph, pair, smoothing, budget)?;
-            let Some(tree) = EliminationTree::new(graph, &order, room, budget)? else { continue };
-            let cost = estimate(graph, &tree.bags);
+            let Some(bags) = bags_along(graph, &order, room, budget)? else { continue };
+            let cost = estimate(graph, &bags);
             if best.as_ref().is_none_or(|(least, _)| cost < *least) {
-                best = Some((cost, tree));
+                best = Some((cost, bags));
             }
         }
-        Ok(best.map(|(_, tree)| tree.into_bags()))
+        Ok(best.map(|(_, bags)| bags))
     }
 
     fn attempt(
@@ -86,7 +113,10 @@ impl Layouts {
         let counts_fill = kind == Kind::Greedy && self.attempts % 4 != 3;
         let greed =
             Greed { stages: stages.as_deref(), counts_fill, seed: Some(self.random.random()) };
-        Ok(Some(eliminate(graph, greed, assignment.most_entries(), budget)))
+        budget.within(early_steps(graph) / 3, |budget| {
+            let bags = eliminate(graph, greed, room(assignment), budget);
+            budget.check().map(|()| bags)
+        })
     }
 }
 
@@ -98,12 +128,16 @@ impl Task for Layouts {
         budget: &mut Budget,
     ) -> Timed<Option<f64>> {
         let uses = |technique| assignment.context.options.uses(technique);
+        let is_huge = assignment.graph().size() > HUGE;
+        // On a huge part one dissection takes as long as several of the others.
+        let puts_off_dissection = is_huge && self.attempts < 3;
         let kind = match self.attempts % 3 {
             0 if uses(Technique::Sweeps) => Kind::Sweep,
-            1 if uses(Technique::Dissection) => Kind::Dissection,
+            1 if uses(Technique::Dissection) && !puts_off_dissection => Kind::Dissection,
             _ => Kind::Greedy,
         };
-        let is_early = self.attempts < EARLY_LAYOUTS && self.steps < EARLY_LAYOUT_STEPS;
+        let is_early =
+            self.attempts < EARLY_LAYOUTS && self.steps < early_steps(assignment.graph());
         let before = budget.spent();
         if !is_early || !self.spent.contains(&kind) {
             let below = assignment.part.best(Cost::Integral).width.floor();
@@ -123,10 +157,11 @@ impl Task for Layouts {
         }
         self.attempts += 1;
         self.steps += budget.spent() - before;
-        Ok(Some(assignment.share_while_far(if is_early {
-            LAYOUT_SHARE
-        } else {
-            LATE_LAYOUT_SHARE
-        })))
+        let share = match (is_early, is_huge) {
+            (true, false) => LAYOUT_SHARE,
+            (true, true) => HUGE_LAYOUT_SHARE,
+            (false, _) => LATE_LAYOUT_SHARE,
+        };
+        Ok(Some(assignment.share_while_far(share)))
     }
 }

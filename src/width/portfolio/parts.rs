@@ -17,7 +17,8 @@ use crate::width::lower::Dual;
 use crate::width::reduce::{Kernel, split};
 use crate::width::sparse::{Bag, Derived};
 use crate::width::tree::{Covered, assemble, bags_of, decomposition};
-use crate::width::upper::{Greed, eliminate};
+use crate::width::tuning::{GREAT_GAIN, LARGEST_UNORDERED};
+use crate::width::upper::{Greed, Room, eliminate};
 
 /// A decomposition of one part.
 pub(super) struct Solution {
@@ -135,7 +136,10 @@ impl Parts {
     pub fn new(context: Context<'_>, budget: &mut Budget) -> Timed<Self> {
         let split = split(context.graph, context.options.uses(Technique::Splitting), budget)?;
         let mut all = Vec::new();
-        for derived in split.parts {
+        for mut derived in split.parts {
+            if derived.graph.vertex_count() > LARGEST_UNORDERED {
+                derived = derived.breadth_first(budget)?;
+            }
             let dual = Dual::of(&derived.graph);
             let has_graph_as_dual = dual.is_some();
             let dual = dual.filter(|_| context.options.uses(Technique::Duals));
@@ -169,8 +173,8 @@ impl Parts {
         for part in &self.all {
             if part.known(Cost::Integral).is_none() {
                 let graph = &part.derived.graph;
-                let entries = context.most_entries_for(graph);
-                let bags = eliminate(graph, Greed::default(), entries, &mut for_elimination);
+                let room = Room::of(context.most_entries_for(graph));
+                let bags = eliminate(graph, Greed::default(), room, &mut for_elimination);
                 part.offer_bags(Cost::Integral, bags, bounds.lower(), budget)?;
             }
             if part.known(part.cost(measure)).is_none() {
@@ -227,6 +231,12 @@ impl Parts {
     /// The width of the parts' best decompositions with whole covers.
     pub fn width(&self) -> usize {
         self.all.iter().map(|part| part.best(Cost::Integral).width.floor()).max().unwrap_or(1)
+    }
+
+    /// Whether that is far below the board's upper bound.
+    pub fn have_gained_much(&self, context: Context<'_>) -> bool {
+        let published = context.board.get(Measure::Ghw).upper().map_or(0.0, Fraction::to_f64);
+        self.width() as f64 <= GREAT_GAIN * published
     }
 
     /// The vertices in all bags of the parts' best decompositions.

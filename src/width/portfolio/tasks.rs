@@ -213,7 +213,9 @@ pub(super) fn for_part(
     }
     // On a large part, flows give a first lower bound sooner than the others take one turn.
     let delay = DELAY_PER_ENTRY * graph.size() as f64;
-    add(Technique::Minors, MINOR_DELAY + delay, &|| Box::new(Minors::new(seed, graph)));
+    add(Technique::Minors, MINOR_DELAY + MINOR_WAIT * delay, &|| {
+        Box::new(Minors::new(seed, graph))
+    });
     if graph.vertex_count() >= SMALLEST_LARGE {
         add(Technique::Layouts, LARGE_DELAY + delay / 2.0, &|| Box::new(Layouts::new(seed)));
         add(Technique::Flows, LARGE_DELAY, &|| Box::new(Flows::new(seed)));

@@ -1,5 +1,7 @@
 //! The techniques for large hypergraphs.
 
+use rand::seq::SliceRandom;
+
 use super::proofs::assert_proved;
 use super::{CASES, options};
 use crate::decomposition::{Fraction, Measure, check};
@@ -11,7 +13,7 @@ use crate::width::cover::{Whole, cover_tree};
 use crate::width::lower::Routing;
 use crate::width::sparse::Sparse;
 use crate::width::tree::{Covered, assemble, decomposition};
-use crate::width::upper::{Annealing, Greed, dissect, eliminate};
+use crate::width::upper::{Annealing, Fronts, Greed, Room, dissect, eliminate};
 use crate::width::{Algorithm, Bounds, WidthOptions, widths};
 
 fn grid(rows: usize, columns: usize) -> Hypergraph {
@@ -76,7 +78,7 @@ fn dissection_and_annealing_keep_a_decomposition_valid() {
         };
         let stages = dissect(&sparse, usize::MAX, &mut random, budget).unwrap().unwrap();
         let greed = Greed { stages: Some(&stages), counts_fill: at % 2 == 0, seed: Some(1) };
-        let bags = eliminate(&sparse, greed, usize::MAX, budget);
+        let bags = eliminate(&sparse, greed, Room::of(usize::MAX), budget);
         let start = cover_tree(&sparse, bags, 0, usize::MAX, budget).unwrap().unwrap();
         let mut annealing =
             Annealing::new(&sparse, &start, usize::MAX, 0, budget).unwrap().unwrap();
@@ -88,6 +90,27 @@ fn dissection_and_annealing_keep_a_decomposition_valid() {
         gains += usize::from(annealing.width() < width(start));
     }
     assert!(gains >= 3, "{gains}");
+}
+
+#[test]
+fn the_slabs_of_any_order_are_a_decomposition_within_their_room() {
+    let mut random = seeded(54);
+    let budget = &mut Budget::unlimited();
+    for at in 0..40 {
+        let graph = random_hypergraph(&mut random, 60, 30 + 2 * at, 2 + at % 3);
+        let sparse = Sparse::of(&graph);
+        let mut order = Vec::from_iter(0..graph.vertex_count());
+        order.shuffle(&mut random);
+        let fronts = Fronts::new(&sparse, &order, budget).unwrap();
+        let joined = 1 + at % 8;
+        let bags = fronts.slabs(fronts.entries / joined, budget).unwrap();
+        assert!(bags.iter().all(|bag| bag.len() <= fronts.largest + joined));
+        assert!(bags.len() <= 1 + order.len() / joined);
+        let nodes = cover_tree(&sparse, bags, 0, usize::MAX, budget).unwrap().unwrap();
+        let nodes = nodes.into_iter().map(|node| Covered::by_edges(node.bag, node.edges));
+        let tree = decomposition(assemble(graph.vertex_count(), nodes.collect()));
+        check(&graph, &tree, Measure::Ghw).unwrap();
+    }
 }
 
 #[test]

@@ -81,8 +81,7 @@ impl Annealing {
             }
         }
         order.reverse();
-        let room = Room { largest_bag: count, entries };
-        let Some(tree) = EliminationTree::new(graph, &order, room, budget)? else {
+        let Some(tree) = EliminationTree::new(graph, &order, Room::of(entries), budget)? else {
             return Ok(None);
         };
         let mut annealing = Self {

@@ -11,6 +11,7 @@ use std::collections::BinaryHeap;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::order::Room;
 use crate::width::budget::{Budget, Timed};
 use crate::width::sparse::{Bag, Marks, Sparse};
 use crate::width::tuning::ELIMINATION_NOISE;
@@ -38,12 +39,12 @@ struct Estimate {
     joined: u32,
 }
 
-/// The bags of a tree decomposition. When the budget ends, or the bags are about to hold `most_entries`
-/// vertices in all, the vertices that are left make the last bag.
+/// The bags of a tree decomposition. When the budget ends, or the bags are about to outgrow `room`,
+/// the vertices that are left make the last bag.
 pub(in crate::width) fn eliminate(
     graph: &Sparse,
     greed: Greed<'_>,
-    most_entries: usize,
+    room: Room,
     budget: &mut Budget,
 ) -> Vec<Bag> {
     let count = graph.vertex_count();
@@ -91,7 +92,7 @@ pub(in crate::width) fn eliminate(
             queue.push(Reverse((key, vertex)));
             continue;
         }
-        if entries + bag.len() * left / 8 > most_entries {
+        if entries + bag.len() * left / 8 > room.entries || bag.len() > room.largest_bag {
             break;
         }
         for clique in std::mem::take(&mut incident[vertex]) {

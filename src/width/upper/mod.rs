@@ -7,6 +7,7 @@ mod elimination;
 mod greedy;
 mod local;
 mod order;
+mod slabs;
 mod special;
 mod sweep;
 
@@ -15,5 +16,6 @@ pub(super) use dissection::dissect;
 pub(super) use greedy::{Greed, eliminate};
 pub(super) use local::LocalSearch;
 pub(super) use order::{EliminationTree, Room};
+pub(super) use slabs::Fronts;
 pub(super) use special::{repair_special_condition, single_bag};
 pub(super) use sweep::Landmarks;

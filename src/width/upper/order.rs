@@ -16,6 +16,13 @@ pub(in crate::width) struct Room {
     pub entries: usize,
 }
 
+impl Room {
+    /// Any one bag may take all of it.
+    pub fn of(entries: usize) -> Self {
+        Self { largest_bag: entries, entries }
+    }
+}
+
 impl EliminationTree {
     /// `None` if the bags need more than `room`.
     pub fn new(
