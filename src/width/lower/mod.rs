@@ -4,6 +4,7 @@ mod clique;
 mod dual;
 mod flow;
 mod minor;
+mod paths;
 
 pub(super) use clique::cliques;
 pub(super) use dual::Dual;
