@@ -222,6 +222,8 @@ pub(super) const PLACES_TRIED: usize = 4;
 /// How fast lengths grow with the load, while terminals move and once they stay.
 pub(super) const FLOW_STEEPNESS: f32 = 1.5;
 pub(super) const SETTLING_STEEPNESS: f32 = 2.5;
+/// The bits after the first by which the search for paths tells distances apart.
+pub(super) const DISTANCE_BITS: u32 = 6;
 /// A round gains if it raises the bound by this factor. An attempt waits so many rounds for that.
 pub(super) const FLOW_GAIN: f64 = 1.01;
 pub(super) const FLOW_PATIENCE: usize = 5;

@@ -40,7 +40,7 @@ impl Routing {
         let mut order = Vec::from_iter(0..count);
         order.shuffle(random);
         let mut routing = Self {
-            terminals: order.into_iter().cycle().take(terminals).collect(),
+            terminals: Vec::new(),
             trees: (0..terminals).map(|_| Tree::default()).collect(),
             demands: vec![0; count],
             loads: vec![0; graph.edges.len()],
@@ -52,19 +52,35 @@ impl Routing {
             rounds: 0,
             search: ShortestPaths::new(graph),
         };
-        routing.terminals.iter().for_each(|&terminal| routing.demands[terminal] += 1);
+        for &vertex in &order {
+            if routing.terminals.len() < terminals && routing.is_clear(graph, vertex) {
+                routing.terminals.push(vertex);
+                routing.demands[vertex] += 1;
+            }
+        }
+        order.sort_by_key(|&vertex| routing.demands[vertex]);
+        for &vertex in order.iter().cycle().take(terminals - routing.terminals.len()) {
+            routing.terminals.push(vertex);
+            routing.demands[vertex] += 1;
+        }
         routing
+    }
+
+    /// Whether no edge at `vertex` holds a terminal. An edge with two has all the paths of both.
+    fn is_clear(&self, graph: &Sparse, vertex: usize) -> bool {
+        let mut near = graph.incident[vertex].iter().flat_map(|&edge| &graph.edges[edge]);
+        near.all(|&other| self.demands[other] == 0)
     }
 
     /// Routes for about `steps`. Says if a round is complete, so that the trees are a proof.
     pub fn run(&mut self, graph: &Sparse, steps: u64, budget: &mut Budget) -> Timed<bool> {
         let until = budget.spent() + steps;
         while self.routed < self.terminals.len() && budget.spent() < until {
-            budget.spend(15 * graph.size() + 110 * graph.vertex_count())?;
+            budget.spend(12 * graph.size() + 50 * graph.vertex_count())?;
             if self.rounds == 0 && self.routed % 8 == 1 {
                 self.set_lengths(FLOW_STEEPNESS);
             }
-            self.reroute(graph, self.routed);
+            self.reroute(self.routed);
             self.routed += 1;
         }
         Ok(self.routed == self.terminals.len())
@@ -81,16 +97,16 @@ impl Routing {
     }
 
     /// Starts a round. Unless it `is_settling`, some terminals move first.
-    pub fn next_round(&mut self, is_settling: bool, random: &mut ChaCha8Rng) {
+    pub fn next_round(&mut self, graph: &Sparse, is_settling: bool, random: &mut ChaCha8Rng) {
         let moved = if is_settling { 0.0 } else { MOVED_TERMINALS };
         let mut worst = Vec::from_iter(0..self.terminals.len());
         worst.sort_by(|&a, &b| self.trees[b].length.total_cmp(&self.trees[a].length));
         for &index in &worst[..(moved * worst.len() as f64) as usize] {
-            let drawn = (0..PLACES_TRIED).map(|_| random.random_range(0..self.demands.len()));
-            let by_remoteness =
-                |&a: &usize, &b: &usize| self.remoteness[a].total_cmp(&self.remoteness[b]);
-            let Some(place) = drawn.min_by(by_remoteness) else { continue };
             self.demands[self.terminals[index]] -= 1;
+            let drawn = (0..PLACES_TRIED).map(|_| random.random_range(0..self.demands.len()));
+            let rank =
+                |&place: &usize| (!self.is_clear(graph, place), self.remoteness[place].to_bits());
+            let place = drawn.min_by_key(rank).unwrap_or(self.terminals[index]);
             self.demands[place] += 1;
             self.terminals[index] = place;
         }
@@ -109,25 +125,30 @@ impl Routing {
 
     fn set_length(&mut self, edge: usize) {
         let exponent = self.steepness * (self.loads[edge] as f32 - self.reference);
-        self.lengths[edge] = exponent.clamp(-30.0, 20.0).exp();
+        self.lengths[edge] = rough_exp(exponent.clamp(-30.0, 20.0));
     }
 
-    fn reroute(&mut self, graph: &Sparse, index: usize) {
+    fn reroute(&mut self, index: usize) {
         let mut tree = std::mem::take(&mut self.trees[index]);
         for &(edge, load) in &tree.loads {
             self.loads[edge as usize] -= load;
             self.set_length(edge as usize);
         }
-        self.search.run(graph, &self.lengths, self.terminals[index]);
+        self.search.run(&self.lengths, self.terminals[index]);
         tree.length = self.terminals.iter().map(|&v| f64::from(self.search.distances[v])).sum();
         for (sum, distance) in self.remoteness.iter_mut().zip(&self.search.distances) {
             *sum += distance;
         }
-        self.search.trace(graph, &self.demands, &mut tree);
+        self.search.trace(&self.demands, &mut tree);
         for &(edge, load) in &tree.loads {
             self.loads[edge as usize] += load;
             self.set_length(edge as usize);
         }
         self.trees[index] = tree;
     }
+}
+/// Within 6% of e to this power: the bits of a float are nearly its logarithm.
+fn rough_exp(exponent: f32) -> f32 {
+    let octave = (1 << (f32::MANTISSA_DIGITS - 1)) as f32;
+    f32::from_bits((1.0_f32.to_bits() as f32 + exponent * std::f32::consts::LOG2_E * octave) as u32)
 }

@@ -63,7 +63,9 @@ impl Flows {
         };
         let vertices = region(graph, centre, size.max(SMALLEST_LARGE), budget)?;
         let graph = graph.restricted(&vertices, budget)?;
-        let per_unit = TERMINALS_PER_UNIT * (2.0 + self.attempts as f64);
+        // The third attempt only looks if a small region does better.
+        let effort = if self.attempts == 2 { 1.0 } else { 2.0 + self.attempts as f64 };
+        let per_unit = TERMINALS_PER_UNIT * effort;
         let terminals = ((per_unit * self.best) as usize).clamp(FEWEST_TERMINALS, MOST_TERMINALS);
         // Each tree may hold the whole region.
         let affordable =
@@ -104,7 +106,7 @@ impl Flows {
         // Terminals move for as long as that pays. Then they stay, and the paths settle.
         let patience = self.attempts.min(FLOW_PATIENCE);
         let is_settling = attempt.idle >= patience;
-        attempt.routing.next_round(is_settling, &mut self.random);
+        attempt.routing.next_round(&attempt.graph, is_settling, &mut self.random);
         attempt.idle < 2 * patience
     }
 }

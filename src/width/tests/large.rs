@@ -57,7 +57,7 @@ fn a_flow_shows_the_bound_that_it_counts_and_never_more_than_fhw() {
             let above = Fraction::new((most * 1000.0) as usize + 2, 1000);
             assert!(matches!(verdict(above), Verdict::Invalid(_)));
             useful += usize::from(paths > load);
-            routing.next_round(false, &mut random);
+            routing.next_round(&sparse, false, &mut random);
         }
     }
     assert!(useful > 20, "{useful}");
