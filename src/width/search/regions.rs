@@ -7,13 +7,19 @@
 //! The moves that win the whole dual are the covers of a decomposition. Conversely, if ghw <= k then
 //! the whole dual is won; `proof/regions.rs` shows that.
 //!
-//! # Why each won region is listed
+//! A *hole* is a neighbour of a region with no neighbour beyond the region and its border. A won
+//! region is still won with its holes *filled*, by the move of its border. Only such are listed.
 //!
-//! Take a winning move X in C with the fewest nodes in C. By induction the regions that it leaves
-//! are listed. Start from the one whose job comes last, or from the least node of C if there is none.
-//! Each further neighbour lies outside C, in X, or in one of those regions, and the job tries all
-//! three. It stops early only at a part of C that has swapped some of X for no more nodes outside C.
-//! With the part's border in their place, X would be a winning move with fewer nodes in C.
+//! # Why each won region is listed, once filled
+//!
+//! Use induction on the region with its border. Among the regions that fill to the same, some has a
+//! winning move that leaves only smaller ones in this sense. Filling those takes their holes out of
+//! the move, so it leaves only listed ones. Take such a C and X with the fewest nodes in both.
+//!
+//! Start from the region that X leaves whose job comes last, or from the least node of C if there is
+//! none. Each further neighbour lies outside C, in X, or in another of those regions, and the job
+//! tries all three. It stops early only at a part of C that has swapped some of X for no more nodes
+//! outside C. Unless that part fills to the same, its border in their place would be a better move.
 
 use std::collections::hash_map::Entry;
 
@@ -32,8 +38,8 @@ pub(in crate::width) struct RegionSearch<const W: usize> {
     dual: Dense<W>,
     k: usize,
     most_regions: usize,
-    /// A winning move in each region that is listed.
-    moves: FxHashMap<Bits<W>, Bits<W>>,
+    /// For each region that is listed, how it was won before it was filled.
+    wins: FxHashMap<Bits<W>, Win<W>>,
     /// The nodes that have not been a start.
     starts: Bits<W>,
     waiting: Waiting<W>,
@@ -55,6 +61,12 @@ enum Job<const W: usize> {
     Extend(Block<W>),
 }
 
+#[derive(Clone, Copy)]
+struct Win<const W: usize> {
+    region: Bits<W>,
+    taken: Bits<W>,
+}
+
 /// A region in the making.
 #[derive(Clone, Copy)]
 struct Draft<const W: usize> {
@@ -74,7 +86,7 @@ impl<const W: usize> RegionSearch<W> {
         Self {
             k,
             most_regions: memory / (size_of::<Block<W>>() * (2 * k + 8)),
-            moves: FxHashMap::default(),
+            wins: FxHashMap::default(),
             starts: dual.all,
             waiting: Waiting::default(),
             pace: Pace::default(),
@@ -96,7 +108,7 @@ impl<const W: usize> RegionSearch<W> {
     ) -> Timed<Outcome<Vec<Whole>>> {
         let until = budget.spent().saturating_add(steps);
         loop {
-            if self.moves.contains_key(&self.dual.all) {
+            if self.wins.contains_key(&self.dual.all) {
                 return Ok(Outcome::Found(self.decomposition(graph)));
             }
             if self.is_full() {
@@ -118,7 +130,7 @@ impl<const W: usize> RegionSearch<W> {
     }
 
     fn is_full(&self) -> bool {
-        self.moves.len() > self.most_regions
+        self.wins.len() > self.most_regions
     }
 
     fn next_job(&mut self) -> Option<Job<W>> {
@@ -165,7 +177,7 @@ impl<const W: usize> RegionSearch<W> {
         let reach = region.inside | region.border;
         if region.border.len() == self.k {
             let others = self.dual.components(self.dual.all - reach);
-            self.candidates.extend(others.filter(|other| self.moves.contains_key(&other.inside)));
+            self.candidates.extend(others.filter(|other| self.wins.contains_key(&other.inside)));
             return 400 + 4 * W * self.dual.vertex_count();
         }
         // A partner with a border of k has all of this one's.
@@ -231,31 +243,41 @@ impl<const W: usize> RegionSearch<W> {
     }
 
     fn list(&mut self, draft: Draft<W>, budget: &mut Budget) -> Timed<()> {
+        let border = draft.reach - draft.inside;
+        let is_hole = |node: &usize| self.dual.near[*node].is_subset(&draft.reach);
+        let inside = draft.inside | border.into_iter().filter(is_hole).collect();
         // Once it is full, `run` gives up before it could take a missing region for a "no".
         if !self.is_full()
-            && let Entry::Vacant(entry) = self.moves.entry(draft.inside)
+            && let Entry::Vacant(entry) = self.wins.entry(inside)
         {
-            entry.insert(draft.taken);
-            self.waiting.push(Block { inside: draft.inside, border: draft.reach - draft.inside });
+            entry.insert(Win { region: draft.inside, taken: draft.taken });
+            self.waiting.push(Block { inside, border: border - inside });
         }
-        budget.spend(30 * W)
+        budget.spend(40 * W)
     }
 
-    /// Each move covers the vertices that it shares with its region.
     fn decomposition(&self, graph: &Sparse) -> Vec<Whole> {
         let mut nodes = Vec::new();
         let mut open = vec![self.dual.all];
-        while let Some(region) = open.pop() {
-            let taken = self.moves[&region];
-            let is_in_region =
-                |vertex: &usize| graph.incident[*vertex].iter().any(|&edge| region.contains(edge));
-            let covered = taken.into_iter().flat_map(|edge| &graph.edges[edge]);
-            let mut bag: Bag = covered.copied().filter(is_in_region).collect();
-            bag.sort_unstable();
-            bag.dedup();
-            nodes.push(Whole { bag, edges: Vec::from_iter(taken) });
+        while let Some(filled) = open.pop() {
+            let Win { region, taken } = self.wins[&filled];
+            if region != filled {
+                nodes.push(node(graph, filled, self.dual.around(region) - region));
+            }
+            nodes.push(node(graph, region, taken));
             open.extend(self.dual.components(region - taken).map(|left| left.inside));
         }
         nodes
     }
+}
+
+/// A move covers the vertices that it shares with its region.
+fn node<const W: usize>(graph: &Sparse, region: Bits<W>, taken: Bits<W>) -> Whole {
+    let is_in_region =
+        |vertex: &usize| graph.incident[*vertex].iter().any(|&edge| region.contains(edge));
+    let covered = taken.into_iter().flat_map(|edge| &graph.edges[edge]);
+    let mut bag: Bag = covered.copied().filter(is_in_region).collect();
+    bag.sort_unstable();
+    bag.dedup();
+    Whole { bag, edges: Vec::from_iter(taken) }
 }
