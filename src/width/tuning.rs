@@ -24,6 +24,8 @@ pub(super) const GREAT_GAIN: f64 = 0.7;
 // Shares, and the steps that a task with share 1 has had when a task starts
 
 pub(super) const EXACT_SHARE: f64 = 2.5;
+/// On threads after the first, since only this task gains in full from more of them.
+pub(super) const FURTHER_EXACT_SHARE: f64 = 15.0;
 /// Where the bounds are far apart, and one limit has taken `EXACT_PATIENCE` steps.
 pub(super) const HOPELESS_EXACT_SHARE: f64 = 0.05;
 pub(super) const EXACT_PATIENCE: u64 = 500_000_000;

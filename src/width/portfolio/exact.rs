@@ -53,6 +53,7 @@ pub(super) struct Exact<const W: usize> {
     /// A search of this thread alone at a lower limit, and the steps that all such have had.
     modest: Option<Attempt<W>>,
     modest_steps: u64,
+    share: f64,
 }
 
 impl<const W: usize> Attempt<W> {
@@ -87,8 +88,10 @@ impl<const W: usize> Attempt<W> {
 }
 
 impl<const W: usize> Exact<W> {
-    pub fn new(graph: Arc<Dense<W>>) -> Self {
-        Self { graph, attempt: None, modest: None, modest_steps: 0 }
+    /// `thread` counts from 0.
+    pub fn new(graph: Arc<Dense<W>>, thread: u64) -> Self {
+        let share = if thread == 0 { EXACT_SHARE } else { FURTHER_EXACT_SHARE };
+        Self { graph, attempt: None, modest: None, modest_steps: 0, share }
     }
 
     /// The threads' search, if it is still of use, and else a new one for the next limit.
@@ -169,6 +172,6 @@ impl<const W: usize> Task for Exact<W> {
         let patience = if is_small { EXACT_PATIENCE } else { LARGE_EXACT_PATIENCE };
         let is_slow = self.attempt.as_ref().is_some_and(|attempt| attempt.steps > patience);
         let is_hopeless = is_slow && assignment.are_bounds_far_apart();
-        Ok(Some(if is_hopeless { HOPELESS_EXACT_SHARE } else { EXACT_SHARE }))
+        Ok(Some(if is_hopeless { HOPELESS_EXACT_SHARE } else { self.share }))
     }
 }

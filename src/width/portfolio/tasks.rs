@@ -203,7 +203,7 @@ pub(super) fn for_part(
                 add(Technique::Cliques, 0.0, &|| Box::new(Cliques::new(dense.clone())));
             }
             add(Technique::LocalSearch, 0.0, &|| Box::new(Improve::new(dense.clone(), assignment, seed)));
-            add(Technique::BlockSearch, 0.0, &|| Box::new(Exact::new(dense.clone())));
+            add(Technique::BlockSearch, 0.0, &|| Box::new(Exact::new(dense.clone(), seed)));
         }
     }; 1 2 4 16);
     if seed == 0 && assignment.part.has_graph_as_dual && assignment.cost() == Cost::Integral {

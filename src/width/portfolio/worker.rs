@@ -33,7 +33,8 @@ impl Worker {
         budget: &mut Budget,
     ) -> Timed<()> {
         self.parts.resize_with(parts.all.len(), || None);
-        let helps = context.options.uses(Technique::Hypertrees)
+        let helps = self.number == 0
+            && context.options.uses(Technique::Hypertrees)
             && parts.all.iter().all(|part| part.derived.graph.vertex_count() <= LARGEST_DENSE);
         let mut hypertree = (measure == Measure::Hw || helps).then(|| Hypertree::new(self.number));
         let start = budget.spent();
