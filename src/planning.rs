@@ -16,19 +16,31 @@ use crate::width::{Plan, PlanOptions, plan};
 pub(crate) struct Sizes(pub BTreeMap<String, f64>);
 
 impl Sizes {
-    fn of(&self, edge: &str, table: Option<&str>) -> Option<f64> {
+    fn of(&self, edge: &str, table: Option<&str>) -> Result<f64> {
         // The second `r` of a rule is the edge `r_2`.
         let repeated = edge
             .rsplit_once('_')
             .filter(|(_, count)| count.parse::<u32>().is_ok())
             .map(|(name, _)| name);
-        let rows = |name: &str| {
-            let unqualified = |known: &&String| {
-                known.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(name))
-            };
-            self.0.get(name).or_else(|| self.0.get(self.0.keys().find(unqualified)?)).copied()
+        let name = table.or(repeated).unwrap_or(edge);
+        if let Some(&rows) = self.0.get(edge).or(self.0.get(name)) {
+            return Ok(rows);
+        }
+        let is_named = |(known, _): &(&String, &f64)| {
+            known.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(name))
         };
-        self.0.get(edge).copied().or_else(|| rows(table.or(repeated).unwrap_or(edge)))
+        let mut named = self.0.iter().filter(is_named);
+        let Some((first, &rows)) = named.next() else {
+            let also = table.filter(|table| *table != edge);
+            let also = also.map(|table| format!(", or for its table {table}")).unwrap_or_default();
+            return Err(Error::new(format!("there is no size for {edge}{also}")));
+        };
+        match named.find(|(_, other)| **other != rows) {
+            Some((second, _)) => Err(Error::new(format!(
+                "{edge} could have the size of {first} or of {second}; give one for {name}"
+            ))),
+            None => Ok(rows),
+        }
     }
 }
 
@@ -59,16 +71,7 @@ impl Plans {
                 continue;
             };
             let table = graph.table(position);
-            let missing = || {
-                Error::new(format!(
-                    "there is no size for {}",
-                    table.filter(|table| *table != name).map_or(name.to_owned(), |table| format!(
-                        "{name}, or for its table {table}"
-                    ))
-                ))
-            };
-            let rows =
-                sizes.map_or(Some(1.0), |sizes| sizes.of(name, table)).ok_or_else(missing)?;
+            let rows = sizes.map_or(Ok(1.0), |sizes| sizes.of(name, table))?;
             relations[home.index()].push(Relation { name: name.to_owned(), rows });
         }
         relations.iter_mut().for_each(|equal| equal.sort_by(|a, b| a.rows.total_cmp(&b.rows)));

@@ -30,6 +30,7 @@ fn a_missing_or_wrong_size_is_an_error_with_its_place() {
     scratch.write("q.sql", QUERY);
     let cases = [
         ("orders,1\nitems,2\n", "q.sql:1: there is no size for u, or for its table users"),
+        ("a.orders,1\nb.orders,2\n", "q.sql:1: o could have the size of a.orders or of b.orders"),
         ("name,rows\norders,-1\n", "rows.csv:2: `-1` is no number of rows"),
         ("orders,1\norders,2\n", "rows.csv:2: orders has another size"),
         ("orders 1\n", "rows.csv:1: a line must hold"),
