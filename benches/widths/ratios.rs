@@ -73,21 +73,27 @@ pub fn proofs(args: &Args) -> Result<()> {
 /// A hypergraph is hard if one thread needs over half a second, and under five.
 pub fn threads(args: &Args) -> Result<()> {
     let mut ratios = Vec::new();
+    let mut ceilings = Vec::new();
     for (entry, measure) in args.shuffled()?.iter().zip(["ghw", "fhw"].iter().cycle()) {
         if ratios.len() == args.sample {
             break;
         }
         let on =
             |threads| time(entry, &format!("--measure {measure} --timeout 5 --threads {threads}"));
-        if let Some(one) = on(1)?.filter(|&one| one > 0.5) {
-            ratios.push(one / on(2)?.unwrap_or(5.0));
-        }
+        let Some(one) = on(1)?.filter(|&one| one > 0.5) else { continue };
+        ratios.push(one / on(2)?.unwrap_or(5.0));
+        let beside_another = std::thread::scope(|scope| {
+            scope.spawn(|| on(1));
+            on(1)
+        })?;
+        ceilings.extend(beside_another.map(|taken| 2.0 * one / taken));
     }
     let count = ratios.len();
-    let ratio = median(ratios).ok_or("no hypergraph is hard")?;
+    let (ratio, ceiling) = median(ratios).zip(median(ceilings)).ok_or("no hypergraph is hard")?;
     println!(
         "two threads are {ratio:.2} times as fast as one, in the median of {count} hard searches"
     );
+    println!("two processes with one thread each do {ceiling:.2} times the work of one");
     Ok(())
 }
 
