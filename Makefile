@@ -20,7 +20,7 @@ test:
 lint:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
-	cargo check --locked --workspace
+	cargo check --locked --workspace --all-targets
 
 bench:
 	cargo bench --locked --bench sql --bench lists --bench scaling
