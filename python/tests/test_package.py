@@ -1,5 +1,6 @@
 import _thread
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -76,6 +77,8 @@ def test_a_query_is_read_planned_and_drawn():
 
 def test_another_thread_runs_during_a_search_and_can_interrupt_it():
     grid = networkx.grid_2d_graph(40, 40)
+    # A job in the background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         hyperbench.widths(grid, timeout=1e6)
