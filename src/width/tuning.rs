@@ -78,7 +78,7 @@ pub(super) const SMALLEST_LARGE: usize = 100;
 /// Parts with more vertices get only `LARGE_LOCAL_SHARE` for the local search on bit sets.
 pub(super) const LARGEST_SMALL: usize = 200;
 /// Parts with more vertices are numbered breadth first, so that neighbours lie close in memory.
-pub(super) const LARGEST_UNORDERED: usize = 4_096;
+pub(super) const LARGEST_UNORDERED: usize = 20_000;
 /// A part is huge if its edges hold more vertices than this in all.
 pub(super) const HUGE: usize = 100_000;
 /// Bags with more vertices get only an integral cover: their simplex would be too slow.
