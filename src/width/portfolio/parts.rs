@@ -233,10 +233,11 @@ impl Parts {
         self.all.iter().map(|part| part.best(Cost::Integral).width.floor()).max().unwrap_or(1)
     }
 
-    /// Whether that is far below the board's upper bound.
-    pub fn have_gained_much(&self, context: Context<'_>) -> bool {
-        let published = context.board.get(Measure::Ghw).upper().map_or(0.0, Fraction::to_f64);
-        self.width() as f64 <= GREAT_GAIN * published
+    /// Whether all parts are far narrower than the board's upper bound.
+    pub fn have_gained_much(&self, context: Context<'_>, measure: Measure) -> bool {
+        let bounds = context.board.get(measure.max(Measure::Ghw));
+        let aim = GREAT_GAIN * bounds.upper().map_or(0.0, Fraction::to_f64);
+        self.all.iter().all(|part| part.best(part.cost(measure)).width.to_f64() <= aim)
     }
 
     /// The vertices in all bags of the parts' best decompositions.

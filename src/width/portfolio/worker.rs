@@ -62,7 +62,7 @@ impl Worker {
             // Joining and checking a large decomposition takes long, so it is done seldom.
             let is_due = |at: u64| {
                 budget.spent() - at > STEPS_PER_ENTRY * parts.entries(measure)
-                    || parts.have_gained_much(context)
+                    || parts.have_gained_much(context, measure)
             };
             if open.is_empty() || (parts.changed.load(Relaxed) && is_due(published_at)) {
                 parts.publish(context, measure);
