@@ -203,3 +203,43 @@ fn completes<const W: usize>(
     }
     Ok(false)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::testing::{random_hypergraph, seeded};
+    use crate::width::cover::SetCover;
+    use crate::width::sparse::Sparse;
+
+    #[test]
+    fn a_list_of_several_pages_agrees_with_a_search() {
+        let mut random = seeded(44);
+        let budget = &mut Budget::unlimited();
+        let mut search = SetCover::default();
+        let mut list = CoverList::default();
+        let mut answers = [0, 0];
+        let mut longest = 0;
+        for at in 0..12 {
+            let graph = Dense::<1>::new(&Sparse::of(&random_hypergraph(&mut random, 36, 90, 4)));
+            let mut some =
+                |chance| graph.all.into_iter().filter(|_| random.random_bool(chance)).collect();
+            let focus: Bits<1> = some(0.45);
+            let least = (1..).find(|&k| search.at_most(&graph, focus, k, budget).unwrap()).unwrap();
+            let k = least + at % 3;
+            if !list.fill(&graph, focus, k, budget).unwrap() {
+                continue;
+            }
+            longest = longest.max(list.outlines.len());
+            for _ in 0..30 {
+                let bag = focus | some(0.25);
+                let expected = search.at_most(&graph, bag, k, budget).unwrap();
+                assert_eq!(list.covers(&graph, bag, budget), Ok(expected));
+                answers[usize::from(expected)] += 1;
+            }
+        }
+        assert!(longest > 2 * PAGE, "{longest}");
+        assert!(answers.iter().all(|&count| count > 30), "{answers:?}");
+    }
+}
