@@ -100,7 +100,7 @@ impl Sparse {
             }
             classes[class].1.push(vertex);
         }
-        classes.sort_by_key(|(edges, _)| edges.len());
+        classes.sort_by_cached_key(|(edges, _)| edges.len());
         let mut edges = vec![Bag::new(); origin.len()];
         for (vertex, (incident, _)) in classes.iter().enumerate() {
             incident.iter().for_each(|&edge| edges[edge].push(vertex));
@@ -138,6 +138,12 @@ impl Sparse {
             }
         }
         distances
+    }
+
+    /// The distances from the last vertex that is farthest by `earlier`.
+    pub fn distances_from_farthest(&self, earlier: &[usize]) -> Vec<usize> {
+        let farthest = (0..earlier.len()).max_by_key(|&vertex| earlier[vertex]);
+        self.distances(&[farthest.unwrap_or(0)])
     }
 
     fn lies_in_larger(&self, edge: &[usize], budget: &mut Budget) -> Timed<bool> {
@@ -187,10 +193,8 @@ impl Derived {
     pub fn breadth_first(mut self, budget: &mut Budget) -> Timed<Self> {
         budget.spend(100 * self.graph.size())?;
         let mut order = Vec::from_iter(0..self.graph.vertex_count());
-        let anywhere = self.graph.distances(&[0]);
-        let far = order.iter().copied().max_by_key(|&vertex| anywhere[vertex]).unwrap_or(0);
-        let distances = self.graph.distances(&[far]);
-        order.sort_by_key(|&vertex| distances[vertex]);
+        let distances = self.graph.distances_from_farthest(&self.graph.distances(&[0]));
+        order.sort_by_cached_key(|&vertex| distances[vertex]);
         let mut numbers = vec![usize::MAX; self.graph.edges.len()];
         let mut origin = Vec::new();
         let mut edges: Vec<Bag> = Vec::new();

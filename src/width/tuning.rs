@@ -170,6 +170,10 @@ pub(super) const SLAB_ENTRIES: usize = 800_000;
 pub(super) const PRICED_BAGS: usize = 5;
 /// A kind whose widest bag was this many times the best width is not tried again early.
 pub(super) const HOPELESS_LAYOUT: f64 = 1.4;
+/// A layout is given up at a bag of this many times the size of the best one's largest.
+pub(super) const HOPELESS_BAG: usize = 2;
+/// One greedy elimination gets at most the steps of all early attempts, divided by this.
+pub(super) const LEAST_ELIMINATIONS: u64 = 3;
 /// By how much a vertex's score may be off in a greedy elimination.
 pub(super) const ELIMINATION_NOISE: f32 = 0.2;
 /// Rounds of smoothing for each edge between a sweep's ends, and the most steps for all of them.

@@ -31,11 +31,10 @@ fn early_steps(graph: &Sparse) -> u64 {
     EARLY_LAYOUT_STEPS + EARLY_LAYOUT_STEPS_PER_ENTRY * graph.size() as u64
 }
 
-/// A layout with a bag of twice the size of the best one's largest is given up.
 fn room(assignment: &Assignment<'_>) -> Room {
     let held = assignment.part.best(Cost::Integral);
     let largest = held.nodes.iter().map(|node| node.bag.len()).max().unwrap_or(0);
-    Room { largest_bag: 2 * largest, entries: assignment.most_entries() }
+    Room { largest_bag: HOPELESS_BAG * largest, entries: assignment.most_entries() }
 }
 
 /// The bags of an order: those of its elimination, or slabs where these would be too many.
@@ -113,7 +112,7 @@ impl Layouts {
         let counts_fill = kind == Kind::Greedy && self.attempts % 4 != 3;
         let greed =
             Greed { stages: stages.as_deref(), counts_fill, seed: Some(self.random.random()) };
-        budget.within(early_steps(graph) / 3, |budget| {
+        budget.within(early_steps(graph) / LEAST_ELIMINATIONS, |budget| {
             let bags = eliminate(graph, greed, room(assignment), budget);
             budget.check().map(|()| bags)
         })

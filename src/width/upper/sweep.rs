@@ -18,10 +18,9 @@ impl Landmarks {
     pub fn new(graph: &Sparse, random: &mut ChaCha8Rng, budget: &mut Budget) -> Timed<Self> {
         budget.spend(80 * graph.size())?;
         let vertices = || 0..graph.vertex_count();
-        let from = |vertex: Option<usize>| graph.distances(&[vertex.unwrap_or(0)]);
-        let anywhere = from(Some(random.random_range(vertices())));
-        let first = from(vertices().max_by_key(|&vertex| anywhere[vertex]));
-        let second = from(vertices().max_by_key(|&vertex| first[vertex]));
+        let anywhere = graph.distances(&[random.random_range(vertices())]);
+        let first = graph.distances_from_farthest(&anywhere);
+        let second = graph.distances_from_farthest(&first);
         // The third lies far aside. In a rectangle, where all lie on a shortest way between the
         // first two, it is one of the other corners: those are in few edges.
         let aside = |&vertex: &usize| {
@@ -29,7 +28,7 @@ impl Landmarks {
             let degree = graph.incident[vertex].len();
             (nearest > 1, first[vertex] + second[vertex], std::cmp::Reverse(degree), nearest)
         };
-        let third = from(vertices().max_by_key(aside));
+        let third = graph.distances(&[vertices().max_by_key(aside).unwrap_or(0)]);
         Ok(Self([first, second, third]))
     }
 
