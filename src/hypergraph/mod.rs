@@ -142,7 +142,7 @@ impl Hypergraph {
 
 /// Lists of varying length in one allocation.
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Rows<T> {
+pub(crate) struct Rows<T> {
     starts: Vec<usize>,
     items: Vec<T>,
 }
@@ -154,15 +154,15 @@ impl<T> Default for Rows<T> {
 }
 
 impl<T> Rows<T> {
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
 
-    fn row(&self, index: usize) -> &[T] {
+    pub fn row(&self, index: usize) -> &[T] {
         &self.items[self.starts[index]..self.starts[index + 1]]
     }
 
-    fn push(&mut self, row: impl IntoIterator<Item = T>) {
+    pub fn push(&mut self, row: impl IntoIterator<Item = T>) {
         self.items.extend(row);
         self.starts.push(self.items.len());
     }

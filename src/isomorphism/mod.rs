@@ -7,7 +7,7 @@ mod partition;
 
 use rustc_hash::FxHashMap;
 
-use crate::hypergraph::{EdgeId, Hypergraph, Merger, VertexId};
+use crate::hypergraph::{EdgeId, Hypergraph, Merger, Rows, VertexId};
 
 /// Rounds of colour refinement in the hash.
 const ROUNDS: usize = 8;
@@ -27,8 +27,8 @@ pub(crate) struct Mapping {
 
 /// Nodes for the classes of twins, then nodes for the edges.
 struct Incidence {
-    twins: Vec<Vec<VertexId>>,
-    neighbours: Vec<Vec<u32>>,
+    twins: Rows<VertexId>,
+    neighbours: Rows<u32>,
     colours: Vec<u64>,
 }
 
@@ -40,39 +40,59 @@ fn mix(value: u64) -> u64 {
     value ^ (value >> 31)
 }
 
+/// The classes of vertices that lie in the same edges, by their first vertex, and each vertex's class.
+fn twins(graph: &Hypergraph) -> (Rows<VertexId>, Vec<usize>) {
+    let mut numbers: FxHashMap<&[EdgeId], usize> = FxHashMap::default();
+    numbers.reserve(graph.vertex_count());
+    let number = |vertex| {
+        let next = numbers.len();
+        *numbers.entry(graph.edges_of(vertex)).or_insert(next)
+    };
+    let class_of: Vec<usize> = graph.vertices().map(number).collect();
+    let mut vertices: Vec<VertexId> = graph.vertices().collect();
+    vertices.sort_by_cached_key(|vertex| class_of[vertex.index()]);
+    let mut twins = Rows::default();
+    for class in vertices.chunk_by(|a, b| class_of[a.index()] == class_of[b.index()]) {
+        twins.push(class.iter().copied());
+    }
+    (twins, class_of)
+}
+
 impl Incidence {
     fn of(graph: &Hypergraph) -> Self {
-        let (mut classes, mut twins): (FxHashMap<&[EdgeId], usize>, Vec<Vec<VertexId>>) =
-            Default::default();
-        for vertex in graph.vertices() {
-            let class = *classes.entry(graph.edges_of(vertex)).or_insert(twins.len());
-            twins.resize_with(twins.len().max(class + 1), Vec::new);
-            twins[class].push(vertex);
+        let (twins, class_of) = twins(graph);
+        let classes = twins.len();
+        let nodes = classes + graph.edge_count();
+        let mut neighbours = Rows::default();
+        for class in 0..classes {
+            let edges = graph.edges_of(twins.row(class)[0]);
+            neighbours.push(edges.iter().map(|edge| (classes + edge.index()) as u32));
         }
-        let nodes = twins.len() + graph.edge_count();
-        let (mut neighbours, mut components) = (vec![Vec::new(); nodes], Merger::new(nodes));
-        for (class, members) in twins.iter().enumerate() {
-            for edge in graph.edges_of(members[0]).iter().map(|edge| twins.len() + edge.index()) {
-                neighbours[class].push(edge as u32);
-                neighbours[edge].push(class as u32);
-                components.merge(class, edge);
-            }
+        let class_led_by = |vertex: &VertexId| {
+            let class = class_of[vertex.index()];
+            (twins.row(class)[0] == *vertex).then_some(class as u32)
+        };
+        for edge in graph.edges() {
+            neighbours.push(graph.vertices_of(edge).iter().filter_map(class_led_by));
+        }
+        let mut components = Merger::new(nodes);
+        for class in 0..classes {
+            neighbours.row(class).iter().for_each(|&edge| components.merge(class, edge as usize));
         }
         // Refinement alone cannot tell two triangles from a hexagon; the size of a component can.
         let roots: Vec<usize> = (0..nodes).filter_map(|node| components.class(node)).collect();
         let mut sizes = vec![0u64; nodes];
         roots.iter().for_each(|&root| sizes[root] += 1);
-        let mut colours: Vec<u64> = (0..nodes)
-            .map(|node| mix(mix(sizes[roots[node]]) ^ twins.get(node).map_or(0, Vec::len) as u64))
-            .collect();
+        let members = |node: usize| if node < classes { twins.row(node).len() as u64 } else { 0 };
+        let mut colours: Vec<u64> =
+            (0..nodes).map(|node| mix(mix(sizes[roots[node]]) ^ members(node))).collect();
+        let mut earlier = colours.clone();
         for _ in 0..ROUNDS {
-            let around = |node: usize| {
-                neighbours[node]
-                    .iter()
-                    .fold(0u64, |sum, &other| sum.wrapping_add(colours[other as usize]))
-            };
-            colours =
-                (0..nodes).map(|node| mix(colours[node].rotate_left(17) ^ around(node))).collect();
+            std::mem::swap(&mut colours, &mut earlier);
+            for (node, colour) in colours.iter_mut().enumerate() {
+                let others = neighbours.row(node).iter().map(|&other| earlier[other as usize]);
+                *colour = mix(earlier[node].rotate_left(17) ^ others.fold(0, u64::wrapping_add));
+            }
         }
         Self { twins, neighbours, colours }
     }
@@ -103,11 +123,11 @@ pub(crate) fn compare(first: &Hypergraph, second: &Hypergraph, steps: u64) -> Co
         Err(partition::OutOfSteps) => return Comparison::Undecided,
     };
     let mut vertices = vec![None; first.vertex_count()];
-    for (class, &image) in ours.twins.iter().zip(&images) {
-        class
-            .iter()
-            .zip(theirs.twins.get(image).into_iter().flatten())
-            .for_each(|(from, to)| vertices[from.index()] = Some(*to));
+    for (class, &image) in images.iter().enumerate().take(ours.twins.len()) {
+        if image < theirs.twins.len() {
+            let pairs = ours.twins.row(class).iter().zip(theirs.twins.row(image));
+            pairs.for_each(|(from, to)| vertices[from.index()] = Some(*to));
+        }
     }
     let vertices: Option<Vec<VertexId>> = vertices.into_iter().collect();
     vertices
@@ -145,6 +165,13 @@ mod tests {
             .collect();
         sets.sort_unstable();
         sets
+    }
+
+    #[test]
+    fn the_hash_is_that_which_datasets_hold() {
+        let twins_in_two_components =
+            from_sets([vec![0, 1, 2], vec![2, 3], vec![3, 0, 1], vec![4, 5]]);
+        assert_eq!(invariant(&twins_in_two_components) as i64, -2468057235535271583);
     }
 
     #[test]

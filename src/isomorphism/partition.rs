@@ -177,7 +177,9 @@ impl<'a> Partition<'a> {
             let mut steps = 10;
             for &node in &self.order[self.cells[splitter].0.clone()] {
                 let (side, offset) = if node < self.half { (0, 0) } else { (1, self.half) };
-                for other in self.graphs[side].neighbours[node - offset]
+                for other in self.graphs[side]
+                    .neighbours
+                    .row(node - offset)
                     .iter()
                     .map(|&other| other as usize + offset)
                 {
