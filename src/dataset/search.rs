@@ -13,8 +13,12 @@ pub(super) const COMPLETIONS: usize = 40;
 
 /// As the index of statements cuts and folds them.
 pub(super) fn words(text: &str) -> impl Iterator<Item = String> {
+    unfolded_words(text).map(str::to_ascii_lowercase)
+}
+
+fn unfolded_words(text: &str) -> impl Iterator<Item = &str> {
     let words = text.split(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && c != '_');
-    words.filter(|word| (1..200).contains(&word.len())).map(str::to_ascii_lowercase)
+    words.filter(|word| (1..200).contains(&word.len()))
 }
 
 /// `log-38` without its number.
@@ -52,7 +56,8 @@ impl Indexer {
 
     /// A statement with no hypergraph is filed under 0.
     pub fn text(&mut self, dataset: &Dataset, hypergraph: Id, text: &str) -> Result<()> {
-        for word in words(text).filter(|word| self.is_new(hypergraph, word)) {
+        let folded = text.to_ascii_lowercase();
+        for word in unfolded_words(&folded).filter(|word| self.is_new(hypergraph, word)) {
             dataset
                 .execute("INSERT OR IGNORE INTO words VALUES (?, ?)", params![word, hypergraph])?;
         }

@@ -6,7 +6,7 @@ use super::tokens::{Kind, Token};
 use crate::extract::ledger::Fault;
 use crate::input::Limits;
 
-const ARROWS: [&str; 5] = [":-", "<-", "?-", "←", ":~"];
+pub(super) const ARROWS: [&str; 5] = [":-", "<-", "?-", "←", ":~"];
 const QUALIFIERS: [&str; 11] = [
     "brie",
     "btree",

@@ -12,7 +12,7 @@ use super::statement::Tally;
 use super::{Format, Output, Severity};
 use crate::input::newlines;
 use body::Bodies;
-use clauses::{Clause, clauses};
+use clauses::{ARROWS, Clause, clauses};
 use language::{Family, Language, Style};
 use tokens::{Kind, Token, tokens};
 
@@ -22,7 +22,11 @@ pub(super) fn starts_like(head: &str, by_name: Option<Format>) -> bool {
     if family == Family::Souffle && by_name != Some(Format::Sql) {
         return true;
     }
-    let all = tokens(&head[..head.floor_char_boundary(1 << 16)], family);
+    let head = &head[..head.floor_char_boundary(1 << 16)];
+    if by_name == Some(Format::Hg) && !ARROWS.iter().any(|arrow| head.contains(arrow)) {
+        return false;
+    }
+    let all = tokens(head, family);
     let mut facts = 0;
     for clause in clauses(&all, family) {
         if clause.arrow().is_some() {

@@ -106,6 +106,7 @@ fn token(rest: &str, family: Family, touching: Option<&Token<'_>>) -> (Kind, usi
             (Kind::Directive, 1 + word(after, Family::Asp))
         }
         '#' if word_follows => (Kind::Directive, 1 + word(after, family)),
+        '(' | ')' | ',' => (Kind::Symbol, 1),
         _ if first.is_alphabetic() || first == '_' => (Kind::Word, word(rest, family)),
         _ => {
             let is_comparison = |operator: &&&str| family != Family::Plain && **operator == "<-";

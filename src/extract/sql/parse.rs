@@ -9,7 +9,8 @@ use super::dialect::Style;
 use super::form::Query;
 use super::lower::Lowering;
 use super::tokens::{
-    Kind, Tokens, has_stray_quote, is_reserved, repaired, shown_in_fault, without_local_names,
+    Kind, Tokens, has_stray_quote, is_reserved, keyword, repaired, shown_in_fault,
+    without_local_names,
 };
 use super::{Dialect, Fault, Settings};
 use crate::input::{excerpt, newlines};
@@ -97,9 +98,6 @@ fn search(tokens: Tokens<'_>, dialect: Dialect, settings: &Settings) -> Result<S
         let near = [failure.at, failure.at.wrapping_sub(1), failure.at.wrapping_sub(2)].into_iter();
         let suspects =
             near.chain((0..tokens.len()).filter(qualifies)).map(|at| tokens.word(at).to_string());
-        let is_keyword = |word: &String| {
-            sqlparser::keywords::ALL_KEYWORDS.binary_search(&&*word.to_uppercase()).is_ok()
-        };
         if before == Some(failure.at) {
             // The last guess did not help; it stays listed, in a form that matches no word.
             if let Some(name) = names.last_mut() {
@@ -107,7 +105,7 @@ fn search(tokens: Tokens<'_>, dialect: Dialect, settings: &Settings) -> Result<S
             }
         }
         let mut fresh = suspects.filter(|word| {
-            is_keyword(word)
+            keyword(word).is_some()
                 && !is_reserved(word)
                 && !names.iter().any(|name| name.trim_end() == word)
         });

@@ -7,7 +7,7 @@ use super::action::{has_verb, parameter_list};
 use super::dialect::Style;
 use super::session::{Circumstances, Session};
 use super::template;
-use super::tokens::{Kind, Lexer, Token, Tokens, is_reserved, lex, statements};
+use super::tokens::{Kind, Lexer, Token, Tokens, is_reserved, keyword, lex, statements};
 use crate::extract::Severity;
 use crate::extract::statement::Tally;
 use crate::input::{Text, newlines};
@@ -43,12 +43,7 @@ pub(crate) fn starts_with_statement(head: &str) -> bool {
 }
 
 fn reads_as_sql(tokens: Tokens<'_>, is_terminated: bool) -> bool {
-    let is_plain = |at: usize| {
-        tokens.kind(at) == Kind::Word
-            && sqlparser::keywords::ALL_KEYWORDS
-                .binary_search(&&*tokens.text(at).to_uppercase())
-                .is_err()
-    };
+    let is_plain = |at: usize| tokens.kind(at) == Kind::Word && keyword(tokens.text(at)).is_none();
     let is_prose = |at: usize| {
         (at..at + 4).all(is_plain)
             || (tokens.is_any(at, &["the", "this", "your"]) && is_plain(at + 1))

@@ -207,13 +207,13 @@ fn rendered(tokens: Tokens<'_>, may_stay: impl Fn(usize) -> bool) -> Masked {
     while let Some(token) = tokens.list.get(at) {
         let gap = &tokens.source
             [if at == 0 { token.start } else { tokens.list[at - 1].end }..token.start];
-        match gap.rsplit_once('\n') {
+        match gap.bytes().rposition(|byte| byte == b'\n') {
             None if gap.is_empty() => {}
             None => text.push(' '),
-            Some((_, indent)) => text.extend([
-                "\n",
-                &indent[..indent.len() - indent.trim_start_matches([' ', '\t']).len()],
-            ]),
+            Some(line_end) => {
+                text.push('\n');
+                text.extend(gap[line_end + 1..].chars().take_while(|c| matches!(c, ' ' | '\t')));
+            }
         }
         let list_end =
             tokens.is(at.wrapping_sub(1), "in").then(|| constant_list(tokens, at)).flatten();

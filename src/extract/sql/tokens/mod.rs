@@ -1,6 +1,7 @@
 //! SQL as tokens: lexing, cutting into statements, masking literals, and repairs for the parser.
 
 mod binding;
+mod keywords;
 mod lexer;
 mod masking;
 mod noise;
@@ -10,6 +11,7 @@ mod split;
 use std::ops::{Deref, Range};
 
 pub(super) use binding::{named_subqueries, with_parameters, without_local_names};
+pub(super) use keywords::keyword;
 pub(super) use lexer::{Lexer, lex};
 pub(super) use masking::{
     Certain, fingerprint, has_stray_quote, is_plain_word, masked, masked_start, shown_in_fault,
@@ -134,10 +136,7 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn is_keyword(self, at: usize) -> bool {
-        self.kind(at) == Kind::Word
-            && sqlparser::keywords::ALL_KEYWORDS
-                .binary_search(&&*self.word(at).to_ascii_uppercase())
-                .is_ok()
+        self.kind(at) == Kind::Word && keyword(&self.word(at)).is_some()
     }
 
     /// Whether a dot stands before or after it.

@@ -6,7 +6,7 @@ use sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Word};
 
 use super::masking::constant_list;
 use super::noise::{after_noise, is_table_hint};
-use super::{Kind, Tokens};
+use super::{Kind, Tokens, keyword};
 use crate::extract::sql::Dialect;
 
 const UNITS: [&str; 12] = [
@@ -139,6 +139,11 @@ impl Repair<'_> {
             quote_style,
             keyword: Keyword::NoKeyword,
         }));
+    }
+
+    fn push_word(&mut self, value: &str) {
+        let keyword = keyword(value).unwrap_or(Keyword::NoKeyword);
+        self.push(Token::Word(Word { value: value.to_owned(), quote_style: None, keyword }));
     }
 
     fn clause(&self) -> Clause {
@@ -346,7 +351,7 @@ impl Repair<'_> {
             }
             "on" | "using" => {
                 self.bracket_stacked_join();
-                self.push(Token::make_word(text, None));
+                self.push_word(text);
             }
             // It binds more loosely than AND, and no equality on either side of it need hold.
             "xor" if !calls => [
@@ -364,14 +369,14 @@ impl Repair<'_> {
                 if let Some(joins) = self.joins.last_mut() {
                     joins.open.clear();
                 }
-                self.push(Token::make_word(text, None));
+                self.push_word(text);
             }
             _ if self.names.iter().any(|name| *name == *word)
                 && (!calls || tokens.is_any(last, &["with", "recursive"])) =>
             {
                 self.push_name(text, None)
             }
-            _ => self.push(Token::make_word(text, None)),
+            _ => self.push_word(text),
         }
         at + 1
     }
