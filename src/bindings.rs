@@ -41,7 +41,7 @@ impl From<Error> for Failure {
 type EdgeList = Vec<(String, Vec<String>)>;
 
 #[derive(Deserialize)]
-#[serde(tag = "function", rename_all = "lowercase")]
+#[serde(rename_all = "lowercase")]
 enum Call {
     Widths {
         edges: EdgeList,

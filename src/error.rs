@@ -12,13 +12,27 @@ pub struct Error {
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    #[cold]
     pub(crate) fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), wrong_call: false }
+        Self::of(&message, false)
     }
 
     /// The arguments are at fault, not the input. The binary exits with 2.
+    #[cold]
     pub(crate) fn wrong_call(message: impl Display) -> Self {
-        Self { message: message.to_string(), wrong_call: true }
+        Self::of(&message, true)
+    }
+
+    // Compiled once, not at each of the hundreds of places that may fail.
+    #[inline(never)]
+    fn of(message: &dyn Display, wrong_call: bool) -> Self {
+        Self { message: message.to_string(), wrong_call }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn placed(place: &dyn Display, cause: &dyn Display) -> Self {
+        Self::new(format_args!("{place}: {cause}"))
     }
 
     pub(crate) fn is_wrong_call(&self) -> bool {
@@ -35,6 +49,7 @@ impl Display for Error {
 impl std::error::Error for Error {}
 
 impl From<std::io::Error> for Error {
+    #[cold]
     fn from(error: std::io::Error) -> Self {
         Self::new(error)
     }
@@ -47,6 +62,6 @@ pub(crate) trait At<T> {
 
 impl<T, E: Display> At<T> for std::result::Result<T, E> {
     fn at(self, place: impl Display) -> Result<T> {
-        self.map_err(|error| Error::new(format!("{place}: {error}")))
+        self.map_err(|error| Error::placed(&place, &error))
     }
 }

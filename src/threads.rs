@@ -107,7 +107,7 @@ pub(crate) fn map<I: Sync, T: Send>(
         }
         results
     });
-    results.sort_unstable_by_key(|(index, _)| *index);
+    results.sort_by_cached_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
 }
 

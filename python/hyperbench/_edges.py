@@ -8,7 +8,7 @@ from . import _native
 
 
 def call(function: str, **arguments: object) -> Any:
-    request = json.dumps({"function": function, **arguments}, allow_nan=False)
+    request = json.dumps({function: arguments}, allow_nan=False)
     return json.loads(_native.call(request))
 
 

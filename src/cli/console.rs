@@ -125,17 +125,17 @@ impl Console {
     /// A line on standard error, unless `--quiet` is given.
     pub fn say(&self, line: impl Display) {
         if !self.flags.quiet {
-            self.print(line);
+            self.print(&line);
         }
     }
 
     /// An error on standard error, also under `--quiet`. It makes the exit status 1.
     pub fn error(&self, error: impl Display) {
         self.fail();
-        self.print(format_args!("error: {error}"));
+        self.print(&format_args!("error: {error}"));
     }
 
-    fn print(&self, line: impl Display) {
+    fn print(&self, line: &dyn Display) {
         let line = printable(&line.to_string());
         // Nobody is left to tell if standard error is closed.
         lock(&self.bar).suspend(|| drop(writeln!(io::stderr(), "{line}")));
@@ -183,7 +183,7 @@ impl Console {
         options: &ExtractOptions,
         mut each: impl FnMut(Extracted) -> Result<()>,
     ) -> Result<()> {
-        self.each_extraction(paths, options, |extraction| {
+        self.each_extraction(paths, options, &mut |extraction| {
             extraction.hypergraphs.into_iter().try_for_each(&mut each)
         })
     }
@@ -193,7 +193,7 @@ impl Console {
         &self,
         paths: &[PathBuf],
         options: &ExtractOptions,
-        mut each: impl FnMut(Extraction) -> Result<()>,
+        each: &mut dyn FnMut(Extraction) -> Result<()>,
     ) -> Result<()> {
         let reader =
             Reader::new(find(paths), &ExtractOptions { streams: true, ..options.clone() })?;

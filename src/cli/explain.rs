@@ -49,7 +49,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
         ExtractOptions { explain: true, keep_literals: true, ..args.input.options(console) };
     let (search, mut out) =
         (args.search.options(DEFAULT_TIMEOUT, console.threads()), console.out());
-    console.each_extraction(&args.paths, &options, |extraction| {
+    console.each_extraction(&args.paths, &options, &mut |extraction| {
         for explanation in &extraction.explanations {
             let (shown, mut text) = (
                 Shown {

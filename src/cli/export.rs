@@ -58,7 +58,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<()> {
     let count = if args.out.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip")) {
         let mut archive = tempfile::tempfile()?;
         let count =
-            to_zip(&dataset, &filter, formats, std::io::BufWriter::new(&archive)).at(&out)?;
+            to_zip(&dataset, &filter, formats, &mut std::io::BufWriter::new(&archive)).at(&out)?;
         std::io::Seek::rewind(&mut archive)?;
         crate::files::write_atomically(&args.out, |out| {
             std::io::copy(&mut archive, out).map(drop)

@@ -110,7 +110,7 @@ impl Dataset {
             }
             findings.push(Finding { bounds, seconds });
         }
-        findings.sort_by_key(|finding| finding.bounds.measure());
+        findings.sort_by_cached_key(|finding| finding.bounds.measure() as usize);
         Ok(findings)
     }
 

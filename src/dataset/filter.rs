@@ -166,6 +166,31 @@ impl Filter {
     }
 }
 
+/// What places a hypergraph in a sorted list: a number or a name, and then its id.
+struct SortKey {
+    number: Option<f64>,
+    lowercase_name: String,
+    id: Id,
+}
+
+impl SortKey {
+    fn read(row: &rusqlite::Row<'_>) -> rusqlite::Result<Self> {
+        let (number, mut name, id): (_, String, _) = row.try_into()?;
+        name.make_ascii_lowercase();
+        Ok(Self { number, lowercase_name: name, id })
+    }
+
+    // Inlined into the unrolled sorts, this takes the compiler seconds.
+    #[inline(never)]
+    fn compare(&self, other: &Self, descending: bool) -> std::cmp::Ordering {
+        let by_number = self.number.unwrap_or(0.0).total_cmp(&other.number.unwrap_or(0.0));
+        let by_key = by_number.then_with(|| self.lowercase_name.cmp(&other.lowercase_name));
+        let unknown_last = self.number.is_none().cmp(&other.number.is_none());
+        let by_key = if descending { by_key.reverse() } else { by_key };
+        unknown_last.then(by_key).then(self.id.cmp(&other.id))
+    }
+}
+
 impl Dataset {
     /// Ascending.
     pub fn ids(&self, filter: &Filter) -> Result<Vec<Id>> {
@@ -203,17 +228,8 @@ impl Dataset {
         self.atomically(|| {
             // One scan gives both the count and the order.
             let sql = format!("SELECT {key}, id FROM hypergraphs WHERE {condition}");
-            let mut keys: Vec<(Option<f64>, String, Id)> =
-                self.all(&sql, params_from_iter(values), |row| row.try_into())?;
-            keys.iter_mut().for_each(|key| key.1.make_ascii_lowercase());
-            let compare = |a: &(Option<f64>, String, Id), b: &(Option<f64>, String, Id)| {
-                let by_key =
-                    a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)).then_with(|| a.1.cmp(&b.1));
-                a.0.is_none()
-                    .cmp(&b.0.is_none())
-                    .then(if descending { by_key.reverse() } else { by_key })
-                    .then(a.2.cmp(&b.2))
-            };
+            let mut keys = self.all(&sql, params_from_iter(values), SortKey::read)?;
+            let compare = |a: &SortKey, b: &SortKey| a.compare(b, descending);
             let total = keys.len();
             if let Some(end) = offset.checked_add(limit).filter(|end| *end < total) {
                 keys.select_nth_unstable_by(end, compare);
@@ -226,7 +242,9 @@ impl Dataset {
             keys.sort_unstable_by(compare);
             Ok((
                 total,
-                keys.iter().filter_map(|key| self.row(key.2).transpose()).collect::<Result<_>>()?,
+                keys.iter()
+                    .filter_map(|key| self.row(key.id).transpose())
+                    .collect::<Result<_>>()?,
             ))
         })
     }

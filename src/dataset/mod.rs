@@ -57,6 +57,7 @@ pub(crate) struct Dataset {
 }
 
 impl From<rusqlite::Error> for Error {
+    #[cold]
     fn from(error: rusqlite::Error) -> Self {
         use rusqlite::ffi::{SQLITE_IOERR_LOCK, SQLITE_IOERR_RDLOCK, SQLITE_IOERR_SHMLOCK};
         let detail = error.sqlite_error().map(|error| error.extended_code.get());

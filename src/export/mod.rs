@@ -97,11 +97,14 @@ pub(crate) fn to_folder(
     })
 }
 
+pub(crate) trait Archive: Write + Seek {}
+impl<T: Write + Seek> Archive for T {}
+
 pub(crate) fn to_zip(
     dataset: &Dataset,
     filter: &Filter,
     formats: Formats,
-    out: impl Write + Seek,
+    out: &mut dyn Archive,
 ) -> Result<usize> {
     let mut archive = zip::ZipWriter::new(out);
     let count = each_file(dataset, filter, formats, &mut |name, content| {

@@ -123,7 +123,7 @@ impl Ledger {
     /// Empties the ledger.
     pub fn write(&mut self, output: &mut Output<'_>) {
         let mut rows = std::mem::take(self).rows;
-        rows.sort_by_key(|row| row.tallies.line);
+        rows.sort_by_cached_key(|row| row.tallies.line);
         for row in rows {
             row.account(output);
             row.write_problems(output);

@@ -275,7 +275,7 @@ impl Output<'_> {
         let mut part = std::mem::take(&mut self.all);
         if self.settings.lists_repeats {
             part.statements.clear();
-            part.hypergraphs.sort_by_key(|extracted| extracted.line);
+            part.hypergraphs.sort_by_cached_key(|extracted| extracted.line);
         }
         let stem = crate::input::stem(&self.source);
         let has_numbers = is_one_of_many || self.named + part.hypergraphs.len() > 1;
@@ -286,7 +286,7 @@ impl Output<'_> {
                     if has_numbers { format!("{stem}-{}", self.named) } else { stem.to_owned() };
             }
         }
-        part.problems.sort_by_key(|problem| problem.line);
+        part.problems.sort_by_cached_key(|problem| problem.line);
         part
     }
 }

@@ -56,12 +56,14 @@ impl Malformed {
 }
 
 impl From<serde_json::Error> for Malformed {
+    #[cold]
     fn from(error: serde_json::Error) -> Self {
         Self::at((error.line() > 0).then_some(error.line() as u64), error.to_string())
     }
 }
 
 impl From<io::Error> for Malformed {
+    #[cold]
     fn from(error: io::Error) -> Self {
         Self::at(None, error.to_string())
     }

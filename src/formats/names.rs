@@ -86,7 +86,7 @@ impl<'a> Lookup<'a> {
 
 /// Two names of a file may mean one edge, since repeated edges go. Their weights add up, to at most 1.
 pub(super) fn merge_repeats(node: &mut Node) {
-    node.cover.sort_by_key(|(edge, _)| *edge);
+    node.cover.sort_by_cached_key(|(edge, _)| *edge);
     node.cover.dedup_by(|(edge, weight), (kept, total)| {
         let in_range = |weight: &Fraction| !weight.is_negative() && *weight <= 1.into();
         let merge = edge == kept && in_range(weight) && in_range(total);

@@ -8,7 +8,7 @@ mod walk;
 pub(crate) use limits::{Limits, parse_size};
 pub(crate) use text::{Line, Text};
 pub(crate) use unpack::{Member, each_member};
-pub(crate) use walk::{Content, InputFile, find};
+pub(crate) use walk::{Content, InputFile, Stream, find};
 
 /// A file's name without folders and without the endings of its format and compression.
 pub(crate) fn stem(source: &str) -> &str {

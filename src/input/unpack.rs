@@ -5,6 +5,7 @@
 use std::cell::Cell;
 use std::io::{self, BufReader, Cursor, Read, Seek};
 
+use super::walk::Stream;
 use super::{Content, InputFile, Limits};
 
 /// The most memory that an LZMA header may ask for, in KiB.
@@ -91,7 +92,7 @@ impl Unpacker<'_> {
             _ if is_zip(&head) => {
                 let mut file = tempfile::tempfile()?;
                 io::copy(&mut whole, &mut file)?;
-                return self.zip(name, file, depth + 1, visit);
+                return self.zip(name, Box::new(file), depth + 1, visit);
             }
             _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar "))
                 && head.contains(&0) =>
@@ -136,7 +137,7 @@ impl Unpacker<'_> {
     fn zip(
         &self,
         name: &str,
-        file: impl Read + Seek,
+        file: Box<dyn Stream>,
         depth: usize,
         visit: &mut Visit<'_>,
     ) -> io::Result<()> {
@@ -167,7 +168,7 @@ impl Unpacker<'_> {
     fn workbook(
         &self,
         name: &str,
-        mut archive: zip::ZipArchive<impl Read + Seek>,
+        mut archive: zip::ZipArchive<BufReader<Box<dyn Stream>>>,
         visit: &mut Visit<'_>,
     ) -> io::Result<()> {
         let most = self.limits.max_file_size as u64;

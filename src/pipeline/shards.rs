@@ -126,7 +126,7 @@ impl Run {
     fn open(folder: PathBuf) -> Result<Self> {
         let path = folder.join("plan.json");
         Ok(Self {
-            plan: serde_json::from_slice(&std::fs::read(&path).at(path.display())?)
+            plan: serde_json::from_str(&std::fs::read_to_string(&path).at(path.display())?)
                 .at(path.display())?,
             folder,
         })

@@ -57,9 +57,9 @@ impl Upload {
         let mut chosen: Vec<_> = numbered
             .map(|(at, each)| (at, is_cyclic(&each.hypergraph), each.hypergraph.clone()))
             .collect();
-        chosen.sort_by_key(|(_, is_cyclic, _)| !is_cyclic);
+        chosen.sort_by_cached_key(|(_, is_cyclic, _)| usize::from(!is_cyclic));
         chosen.truncate(most);
-        chosen.sort_by_key(|(position, ..)| *position);
+        chosen.sort_by_cached_key(|(position, ..)| *position);
         lock(&self.progress).extraction = extraction;
         for (at, (position, is_cyclic, graph)) in
             chosen.iter().enumerate().take_while(|_| !options.is_stopped())

@@ -154,7 +154,7 @@ impl<'a, const W: usize> Prices<'a, W> {
         }
         let size = |edge: &Bits<W>| (*edge & rest).len();
         let mut edges: Vec<Bits<W>> = edges.iter().copied().filter(|edge| size(edge) > 1).collect();
-        edges.sort_unstable_by_key(|edge| std::cmp::Reverse(size(edge)));
+        edges.sort_by_cached_key(|edge| std::cmp::Reverse(size(edge)));
         // A packing: each vertex gets 1 over the most that one of its edges holds.
         let mut holders = [Bits::EMPTY; 3];
         let mut weight = 0;

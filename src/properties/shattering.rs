@@ -33,7 +33,7 @@ impl Search<'_> {
         }
         let mut order: Vec<VertexId> =
             graph.vertices().filter(|vertex| is_open[vertex.index()]).collect();
-        order.sort_by_key(|&vertex| graph.edges_of(vertex).len());
+        order.sort_by_cached_key(|&vertex| graph.edges_of(vertex).len());
         let mut hits = vec![0usize; graph.vertex_count()];
         for first in order {
             is_open[first.index()] = false;

@@ -51,7 +51,7 @@ pub(super) fn duplicates(population: &Population) -> Section {
     });
     let mut repeated: Vec<&Row> =
         population.rows.iter().filter(|row| row.occurrences > 1).collect();
-    repeated.sort_by_key(|row| Reverse(row.occurrences));
+    repeated.sort_by_cached_key(|row| Reverse(row.occurrences));
 
     let tables = [
         Table::new(
@@ -77,7 +77,7 @@ pub(super) fn open(population: &Population) -> Section {
         .iter()
         .filter(|row| Measure::ALL.iter().any(|&measure| row.exact(measure).is_none()))
         .collect();
-    open.sort_by_key(|row| row.properties[0].unwrap_or(0) + row.properties[1].unwrap_or(0));
+    open.sort_by_cached_key(|row| row.properties[0].unwrap_or(0) + row.properties[1].unwrap_or(0));
     let lead = if open.is_empty() {
         "Every width is exact."
     } else {

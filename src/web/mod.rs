@@ -64,7 +64,11 @@ impl Workbench {
 async fn off_thread<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, Refusal> + Send + 'static,
 ) -> Result<T, Refusal> {
-    tokio::task::spawn_blocking(work).await.unwrap_or_else(|_| {
+    let (result, outcome) = tokio::sync::oneshot::channel();
+    // Boxed, so that the runtime's task is compiled once and not for each page.
+    let task: Box<dyn FnOnce() + Send> = Box::new(move || drop(result.send(work())));
+    tokio::task::spawn_blocking(task);
+    outcome.await.unwrap_or_else(|_| {
         Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "internal error, please report it"))
     })
 }

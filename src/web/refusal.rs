@@ -24,6 +24,7 @@ impl Refusal {
 }
 
 impl From<crate::Error> for Refusal {
+    #[cold]
     fn from(error: crate::Error) -> Self {
         Self::new(
             if error.is_wrong_call() {
@@ -37,6 +38,7 @@ impl From<crate::Error> for Refusal {
 }
 
 impl From<std::io::Error> for Refusal {
+    #[cold]
     fn from(error: std::io::Error) -> Self {
         crate::Error::from(error).into()
     }

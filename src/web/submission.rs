@@ -91,8 +91,10 @@ impl FromRequest<Arc<Workbench>> for Submission {
                 .await
                 .map_err(|error| refuse(error.status(), error.body_text()))?;
             if kind.starts_with("application/json") {
-                fields = serde_json::from_slice(&body)
-                    .map_err(|error| Refusal::bad(error.to_string()))?;
+                let text = std::str::from_utf8(&body)
+                    .map_err(|_| Refusal::bad("the JSON is not in UTF-8"))?;
+                fields =
+                    serde_json::from_str(text).map_err(|error| Refusal::bad(error.to_string()))?;
             } else {
                 fields.set("file", "upload".to_owned(), body)?;
             }

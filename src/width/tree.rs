@@ -35,7 +35,7 @@ impl Covered {
 
     pub fn into_node(mut self, parent: Option<usize>) -> Node {
         self.bag.sort_unstable();
-        self.cover.sort_unstable_by_key(|(edge, _)| *edge);
+        self.cover.sort_by_cached_key(|(edge, _)| *edge);
         let cover = self.cover.into_iter().map(|(edge, weight)| (EdgeId::new(edge), weight));
         Node {
             parent,

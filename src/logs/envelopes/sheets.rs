@@ -8,6 +8,7 @@ use calamine::{DataRef, Reader, Xlsx};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field as Value;
 
+use crate::input::Stream;
 use crate::logs::out::Out;
 use crate::logs::rows::{Field, Rows, is_known_column};
 use crate::logs::stream::{Facts, Line};
@@ -125,7 +126,9 @@ fn workbook(file: File, rows: &mut Rows, out: &mut Out<'_>) -> Result<(), calami
     /// Excel's last column, and its day of 1 January 1970.
     const COLUMNS: usize = 1 << 14;
     const EPOCH: f64 = 25_569.0;
-    let mut book = Xlsx::new(BufReader::new(file))?;
+    // As archives are read, so that the reader of zip files is compiled once.
+    let stream: Box<dyn Stream> = Box::new(file);
+    let mut book = Xlsx::new(BufReader::new(stream))?;
     for name in book.sheet_names() {
         let mut reader = match book.worksheet_cells_reader(&name) {
             Err(calamine::XlsxError::NotAWorksheet(_)) => continue,

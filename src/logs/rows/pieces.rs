@@ -69,7 +69,7 @@ impl Pieces {
             .extract_if(.., |_, query| query.line <= line)
             .map(|(_, query)| query)
             .collect();
-        done.sort_by_key(|query| query.line);
+        done.sort_by_cached_key(|query| query.line);
         for query in done {
             query.give(out);
         }

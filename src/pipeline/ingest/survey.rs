@@ -123,7 +123,7 @@ impl Survey<'_> {
         let length = |seen: &Seen| seen.record.content.as_ref().map_or(0, |content| content.length);
         let mut logs: Vec<usize> = (0..all.len()).filter(|&at| all[at].record.is_log).collect();
         // Of equal logs, the one that has the counts keeps them.
-        logs.sort_by_key(|&at| {
+        logs.sort_by_cached_key(|&at| {
             (
                 std::cmp::Reverse(length(&all[at])),
                 !counted.contains(&*all[at].record.place.location),

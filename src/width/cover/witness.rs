@@ -75,7 +75,7 @@ pub(in crate::width) fn tighten(
 ) -> Timed<Vec<Covered>> {
     let mut nodes: Vec<Covered> =
         nodes.into_iter().map(|node| Covered::by_edges(node.bag, node.edges)).collect();
-    nodes.sort_by_key(|node| std::cmp::Reverse(node.cover.len()));
+    nodes.sort_by_cached_key(|node| std::cmp::Reverse(node.cover.len()));
     let mut width = floor.clone();
     for node in &mut nodes {
         if node.cover.len() <= width.floor().max(1) {

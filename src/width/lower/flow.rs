@@ -58,7 +58,7 @@ impl Routing {
                 routing.demands[vertex] += 1;
             }
         }
-        order.sort_by_key(|&vertex| routing.demands[vertex]);
+        order.sort_by_cached_key(|&vertex| routing.demands[vertex]);
         for &vertex in order.iter().cycle().take(terminals - routing.terminals.len()) {
             routing.terminals.push(vertex);
             routing.demands[vertex] += 1;

@@ -88,7 +88,7 @@ fn first_bags(
     for (number, component) in graph.components().into_iter().enumerate() {
         component.into_iter().for_each(|vertex| component_of[vertex] = number);
     }
-    bags.iter_mut().for_each(|bag| bag.sort_by_key(|&vertex| component_of[vertex]));
+    bags.iter_mut().for_each(|bag| bag.sort_by_cached_key(|&vertex| component_of[vertex]));
     let pieces =
         bags.iter().flat_map(|bag| bag.chunk_by(|&a, &b| component_of[a] == component_of[b]));
     maximal(graph.vertex_count(), pieces.map(<[usize]>::to_vec).collect())

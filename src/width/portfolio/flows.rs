@@ -116,7 +116,7 @@ fn region(graph: &Sparse, bag: &[usize], size: usize, budget: &mut Budget) -> Ti
     budget.spend(60 * graph.size())?;
     let nearest = |mut vertices: Bag, to: &[usize], count: usize| {
         let distances = graph.distances(to);
-        vertices.sort_by_key(|&vertex| distances[vertex]);
+        vertices.sort_by_cached_key(|&vertex| distances[vertex]);
         vertices.truncate(count);
         vertices
     };

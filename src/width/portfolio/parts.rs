@@ -159,7 +159,7 @@ impl Parts {
             }
             all.push(part);
         }
-        all.sort_by_key(|part| std::cmp::Reverse(part.derived.graph.vertex_count()));
+        all.sort_by_cached_key(|part| std::cmp::Reverse(part.derived.graph.vertex_count()));
         Ok(Self { ears: split.ears, all, changed: AtomicBool::new(false), kernel: OnceLock::new() })
     }
 

@@ -213,7 +213,7 @@ impl<const W: usize> BalancedSearch<W> {
                 budget,
             )?
             .ok_or(Stop)?;
-            parts.sort_by_key(|part| std::cmp::Reverse(part.len()));
+            parts.sort_by_cached_key(|part| std::cmp::Reverse(part.len()));
             self.subedges.insert(edge, parts.into());
         }
         Ok(Rc::clone(&self.subedges[&edge]))

@@ -45,7 +45,7 @@ impl Fronts {
     pub fn slabs(&self, entries: usize, budget: &mut Budget) -> Timed<Vec<Bag>> {
         let most = self.largest + self.entries / entries.max(1);
         let mut arriving = Vec::from_iter(0..self.spans.len());
-        arriving.sort_by_key(|&vertex| self.spans[vertex].0);
+        arriving.sort_by_cached_key(|&vertex| self.spans[vertex].0);
         let mut bags = Vec::new();
         let mut bag = Bag::new();
         for group in arriving.chunk_by(|&a, &b| self.spans[a].0 == self.spans[b].0) {
