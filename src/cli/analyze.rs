@@ -15,9 +15,6 @@ use crate::pipeline::slurm::{self, Request, ranges};
 use crate::text::counted;
 use crate::width::WidthOptions;
 
-/// Spend more time on the bounds that are still open
-///
-/// It starts from the stored bounds, and skips what has had as much time before.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench analyze dataset --timeout 60\n  hyperbench analyze dataset --timeout 600 --shard 3/10\n  hyperbench analyze dataset --timeout 3600 --slurm 100 --partition long --time 24:00:00 --mem 8G"

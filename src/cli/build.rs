@@ -12,9 +12,6 @@ use crate::extract::ExtractOptions;
 use crate::input::Limits;
 use crate::pipeline::ingest::{self, Identity, Ingested, Job};
 
-/// Build a dataset from the collections of a manifest
-///
-/// Each source is downloaded once into a cache. What cannot be had is left out and named.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench build --out dataset\n  hyperbench build corpora/benchmark.toml --mirror mirror/ --only JOB --out dataset"

@@ -18,10 +18,6 @@ use crate::input::{find, read_whole};
 use crate::proof::{CheckLimits, Proof, Verdict, check_proof};
 use crate::text::printable;
 
-/// Check a decomposition, or the proof of a lower bound, against the definitions
-///
-/// Exits with 0 if all is valid, and else with 1 and the condition that fails. A proof that needs
-/// more time or memory than it may have is "not checked", which also gives 1.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench check grid.hgr grid.htd\n  hyperbench width grid.hg --json --proof > grid.json\n  hyperbench check grid.hg grid.json"

@@ -11,7 +11,6 @@ use crate::extract::{ExtractOptions, Extracted};
 use crate::formats::json::Edges;
 use crate::formats::{GraphFormat, dot};
 
-/// Extract the hypergraphs of any input, with no deduplication
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench convert query.sql --schema schema.sql --to json\n  hyperbench convert instances/ --to hg --out hypergraphs"

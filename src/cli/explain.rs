@@ -13,10 +13,6 @@ use crate::extract::{ExtractOptions, Extracted};
 use crate::text::{dot, printable};
 use crate::width::{WidthOptions, widths};
 
-/// Show how each SQL statement becomes hypergraphs
-///
-/// For each: its subqueries, the views expanded, each condition kept or dropped and why, and the
-/// hypergraphs with their widths.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench explain query.sql --schema schema.sql\n  hyperbench explain query.sql --to dot | dot -Tsvg > query.svg"

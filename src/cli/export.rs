@@ -10,7 +10,6 @@ use crate::export::{Formats, TableFormat, to_folder, to_zip};
 use crate::formats::GraphFormat;
 use crate::text::counted;
 
-/// Write a part of a dataset as a folder or a zip archive, with its decompositions and tables
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench export dataset --class 'CQ Application' --where 'hw>=2' --out cyclic.zip\n  hyperbench export dataset --to parquet --out tables"

@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::extract::{Extracted, Origin};
 use crate::generate::Recipe;
 
-/// Make seeded random queries, or hypergraphs of a known family
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench generate random --count 500 --seed 1 --out random/\n  hyperbench generate grid --rows 4 --columns 6 | hyperbench width -"

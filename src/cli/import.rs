@@ -11,10 +11,6 @@ use crate::input::{find, has_ending};
 use crate::pipeline::import::{self, Imported};
 use crate::text::printable;
 
-/// Check decompositions from other solvers, and tighten upper bounds with them
-///
-/// A file belongs to the .hgr or .hg file of the same name beside it, or else to the hypergraph
-/// whose id or name its own name starts with, as in 12.htd.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench import dataset results/\n  hyperbench import dataset best.gml --hypergraph 12"

@@ -11,10 +11,6 @@ use crate::extract::ExtractOptions;
 use crate::input::find;
 use crate::pipeline::ingest::{self, Identity, Job};
 
-/// Read any input into a new or existing dataset, with properties and widths
-///
-/// A file is known by its content: one that has moved or was packed counts once, and of a log that has
-/// grown only the new part is read.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench ingest logs/ --out dataset\n  hyperbench ingest queries/ --schema schema.sql --collection shop --out dataset"

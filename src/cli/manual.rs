@@ -8,7 +8,6 @@ use clap::CommandFactory;
 use super::{Cli, Console};
 use crate::error::{At, Result};
 
-/// Print the completion script for a shell
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  hyperbench completions bash > ~/.local/share/bash-completion/completions/hyperbench"
@@ -17,7 +16,6 @@ pub(super) struct Completions {
     shell: clap_complete::Shell,
 }
 
-/// Print the man page, or write one for each command
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench man | man -l -\n  hyperbench man --out ~/.local/share/man/man1"

@@ -9,9 +9,6 @@ use crate::error::Result;
 use crate::pipeline::shards::{Merged, Run};
 use crate::text::counted;
 
-/// Check the results of `analyze --shard` and fold them into the dataset
-///
-/// It is safe to repeat. It names the shards that are missing, and then exits with 1.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  hyperbench merge dataset")]
 pub(super) struct Args {

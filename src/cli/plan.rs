@@ -15,10 +15,6 @@ use crate::text::printable;
 use crate::threads::contain;
 use crate::width::PlanOptions;
 
-/// Find the decomposition that is cheapest to evaluate a query along
-///
-/// That is the one whose dearest node costs least. A node costs the number of edges in its cover,
-/// or with --sizes the product of their rows. A timeout or Ctrl-C gives the best plan so far.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench plan query.sql --connected\n  hyperbench plan query.sql --connected --sizes rows.csv --count 3 --json"

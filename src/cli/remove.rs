@@ -9,10 +9,6 @@ use crate::error::Result;
 use crate::pipeline::remove::{self, Choice};
 use crate::text::counted;
 
-/// Take occurrences out of a dataset
-///
-/// What goes meets each kind of flag that is given. A hypergraph that loses all its occurrences
-/// leaves the files, and gets its id and bounds back if it returns.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench remove dataset --source logs/staging\n  hyperbench remove dataset --collection uploads --id 12"

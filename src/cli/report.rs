@@ -6,9 +6,6 @@ use super::Console;
 use crate::dataset::Dataset;
 use crate::error::Result;
 
-/// Write the findings of a dataset as one HTML page, with its tables as CSV and LaTeX
-///
-/// Without --out, it also writes any other file of the dataset that differs from the store.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  hyperbench report dataset")]
 pub(super) struct Args {

@@ -12,7 +12,6 @@ use crate::error::{At, Result};
 use crate::input::parse_size;
 use crate::web::{Settings, serve};
 
-/// Run the workbench: browse a dataset, analyse what you paste, and add it
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench serve dataset\n  HYPERBENCH_TOKEN=secret hyperbench serve dataset --host 0.0.0.0 --port 8000"

@@ -10,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::properties::Properties;
 use crate::text::{cell, printable};
 
-/// Print the properties of each hypergraph
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench stats instances/\n  hyperbench stats query.sql --schema schema.sql --json"

@@ -14,7 +14,6 @@ use crate::progress::Progress;
 use crate::proof::CheckLimits;
 use crate::text::{counted, grouped, printable};
 
-/// Check each stored decomposition, property and bound, and each file against the store
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench verify dataset\n  hyperbench verify dataset --proofs"

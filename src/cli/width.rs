@@ -18,9 +18,6 @@ use crate::text::printable;
 use crate::threads::{contain, lock};
 use crate::width::{Algorithm, Bounds, Technique, WidthOptions, widths_observed};
 
-/// Compute hw, ghw and fhw, each with a lower bound and a checked decomposition
-///
-/// A timeout or Ctrl-C gives the best bounds so far.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  hyperbench width query.sql\n  hyperbench width grid.hg --measure ghw --at-most 4 --timeout 60\n  hyperbench width grid.hgr --measure hw --out grid.htd\n  hyperbench width grid.hg --json --proof > grid.json"
