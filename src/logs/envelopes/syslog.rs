@@ -74,7 +74,7 @@ fn traditional(line: &str) -> Option<Header<'_>> {
             let text = line[end..].strip_prefix(' ').unwrap_or(&line[end..]);
             Some(Header { program, process, prefix: &line[..end], text })
         };
-        if word.contains([',', '|', '"', '\t', '=', '{']) {
+        if word.bytes().any(|byte| matches!(byte, b',' | b'|' | b'"' | b'\t' | b'=' | b'{')) {
             return None;
         }
         let Some(words) = since_clock else {

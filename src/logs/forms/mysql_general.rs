@@ -65,7 +65,7 @@ pub(super) fn is_banner(line: &str) -> bool {
 }
 
 fn entry(line: &str) -> Option<Entry<'_>> {
-    let blank = [' ', '\t'];
+    let blank = |c: char| c == ' ' || c == '\t';
     let mut rest = line;
     if line.starts_with(|c: char| c.is_ascii_digit()) {
         let (first, after) = line.split_once(blank)?;

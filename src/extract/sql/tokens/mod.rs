@@ -114,12 +114,11 @@ impl<'a> Tokens<'a> {
         word
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is(self, at: usize, word: &str) -> bool {
-        let same = |token: &Token| {
-            self.source.as_bytes()[token.start..token.end].eq_ignore_ascii_case(word.as_bytes())
-        };
-        self.list.get(at).is_some_and(|token| token.end - token.start == word.len() && same(token))
+        let Some(token) = self.list.get(at) else { return false };
+        token.end - token.start == word.len()
+            && self.source.as_bytes()[token.start..token.end].eq_ignore_ascii_case(word.as_bytes())
     }
 
     pub fn is_any(self, at: usize, words: &[&str]) -> bool {

@@ -97,6 +97,9 @@ fn skeleton(text: &str) -> impl Iterator<Item = u8> {
 impl Stderr {
     /// The text of a later line of the record, behind a prefix of any kind that its first line has too.
     fn behind_prefix<'a>(&self, line: &'a str) -> Option<&'a str> {
+        if let Some(text) = line.strip_prefix('\t') {
+            return Some(text);
+        }
         let (prefix, text) = line.split_once('\t').or_else(|| line.split_once("#011"))?;
         let mut own = skeleton(&self.prefix);
         skeleton(prefix).all(|byte| own.next() == Some(byte)).then_some(text)
