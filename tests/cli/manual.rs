@@ -31,6 +31,8 @@ fn the_examples_print_what_the_manual_shows() {
             if command.starts_with("cargo install") {
                 continue;
             }
+            // What a second solves depends on the build and the machine.
+            let command = command.replace("hyperbench ingest", "hyperbench ingest --timeout 600");
             let mut shell = Command::new("sh");
             shell.args(["-c", &format!("exec 2>&1; {command}")]);
             shell.env("PATH", &path).current_dir(scratch.path(""));
