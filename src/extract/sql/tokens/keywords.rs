@@ -1,4 +1,4 @@
-//! sqlparser's keywords, by a hash: its own search through their list takes several times as long.
+//! sqlparser's keywords, by a hash in place of its search through their list.
 
 use std::sync::LazyLock;
 
